@@ -6,7 +6,7 @@ const FIRST_MILLIS = -62_135_596_800_000;
 const LAST_MILLIS = 253_402_300_799_999;
 const DAYS_BEFORE_1970 = 719_468;
 const MONTH_LENGTHS = [0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
-const TWO_DIGITS = Array.from({ length: 100 }, (_, number) => String(number).padStart(2, '0'));
+const DAYS_IN_400_YEARS = 146_097;
 const [DASH, COLON, SPACE, POINT, PLUS, ZERO, LETTER_T, LETTER_Z] = [...'-: .+0TZ'].map((character) =>
   character.charCodeAt(0),
 );
@@ -22,6 +22,17 @@ export interface WrittenInstant {
   readonly finer: string;
   /** Midnight UTC of the day as it was written, whatever the offset. */
   readonly day: number;
+}
+
+/** The parts of an instant in UTC. */
+export interface Civil {
+  readonly year: number;
+  readonly month: number;
+  readonly day: number;
+  readonly hour: number;
+  readonly minute: number;
+  readonly second: number;
+  readonly millisecond: number;
 }
 
 /** Reads a date with an optional time and offset. With no offset it is in UTC. */
@@ -79,6 +90,26 @@ export function dayMillis(year: number, month: number, day: number): number {
   return (years * 365 + leapDays + daysInYear - DAYS_BEFORE_1970) * DAY_MILLIS;
 }
 
+/** The inverse of `dayMillis`, with the time of day. For the years 1 to 9999. */
+export function civilOf(millis: number): Civil {
+  const daysSince1970 = Math.floor(millis / DAY_MILLIS);
+  const ofDay = (millis - daysSince1970 * DAY_MILLIS) | 0;
+  const quarterDays = (4 * (daysSince1970 + DAYS_BEFORE_1970) + 3) | 0;
+  const ofCentury = (quarterDays % DAYS_IN_400_YEARS) | 3;
+  const years = ((quarterDays / DAYS_IN_400_YEARS) | 0) * 100 + ((ofCentury / 1461) | 0);
+  const fifthDays = 5 * ((ofCentury % 1461) >> 2) + 2;
+  const sinceMarch = (fifthDays / 153) | 0;
+  return {
+    year: sinceMarch < 10 ? years : years + 1,
+    month: sinceMarch < 10 ? sinceMarch + 3 : sinceMarch - 9,
+    day: (((fifthDays % 153) / 5) | 0) + 1,
+    hour: (ofDay / 3_600_000) | 0,
+    minute: ((ofDay / 60_000) | 0) % 60,
+    second: ((ofDay / 1000) | 0) % 60,
+    millisecond: ofDay % 1000,
+  };
+}
+
 /** Refuses an instant that not every engine can hold. */
 export function withinYears(millis: number): number {
   if (millis >= FIRST_MILLIS && millis <= LAST_MILLIS) return millis;
@@ -87,49 +118,47 @@ export function withinYears(millis: number): number {
 
 /** The stored form of an instant: `YYYY-MM-DD HH:MM:SS` in UTC, with `.SSS` unless that is zero. */
 export function instantText(millis: number): string {
-  const ofDay = millisOfDay(millis);
-  const text = `${dayText(millis)} ${clockText(ofDay)}`;
-  return ofDay % 1000 === 0 ? text : text + fractionText(ofDay);
+  const { year, month, day, hour, minute, second, millisecond } = civilOf(withinYears(millis));
+  const century = (year / 100) | 0;
+  // One flat string, where joining pieces would make a dozen.
+  // prettier-ignore
+  const text = String.fromCharCode(
+    tens(century), ones(century), tens(year % 100), ones(year), DASH, tens(month), ones(month), DASH,
+    tens(day), ones(day), SPACE, tens(hour), ones(hour), COLON, tens(minute), ones(minute), COLON,
+    tens(second), ones(second), POINT, tens((millisecond / 10) | 0), tens(millisecond % 100), ones(millisecond),
+  );
+  return millisecond === 0 ? text.slice(0, -'.000'.length) : text;
 }
 
 /** An instant as `Date.prototype.toISOString` writes it. */
 export function isoText(millis: number): string {
-  const ofDay = millisOfDay(millis);
-  return `${dayText(millis)}T${clockText(ofDay)}${fractionText(ofDay)}Z`;
-}
-
-/** As `isoText`, for text that `storedMillis` has read. It makes one flat string, where joining pieces would make five. */
-export function storedAsIso(text: string, millis: number): string {
-  const at = (index: number): number => text.charCodeAt(index);
-  const fraction = millisOfDay(millis) % 1000;
+  const { year, month, day, hour, minute, second, millisecond } = civilOf(withinYears(millis));
+  const century = (year / 100) | 0;
   // prettier-ignore
   return String.fromCharCode(
-    at(0), at(1), at(2), at(3), DASH, at(5), at(6), DASH, at(8), at(9), LETTER_T,
-    at(11), at(12), COLON, at(14), at(15), COLON, at(17), at(18), POINT,
-    ZERO + ((fraction / 100) | 0), ZERO + (((fraction / 10) | 0) % 10), ZERO + (fraction % 10), LETTER_Z,
+    tens(century), ones(century), tens(year % 100), ones(year), DASH, tens(month), ones(month), DASH,
+    tens(day), ones(day), LETTER_T, tens(hour), ones(hour), COLON, tens(minute), ones(minute), COLON,
+    tens(second), ones(second), POINT, tens((millisecond / 10) | 0), tens(millisecond % 100), ones(millisecond),
+    LETTER_Z,
   );
 }
 
 /** An instant's day in UTC, as `YYYY-MM-DD`. */
 export function dayText(millis: number): string {
-  const date = new Date(withinYears(millis));
-  const year = date.getUTCFullYear();
-  const monthAndDay = `${TWO_DIGITS[date.getUTCMonth() + 1]}-${TWO_DIGITS[date.getUTCDate()]}`;
-  return `${TWO_DIGITS[(year / 100) | 0]}${TWO_DIGITS[year % 100]}-${monthAndDay}`;
+  return isoText(millis).slice(0, 'YYYY-MM-DD'.length);
 }
 
 export function millisOfDay(millis: number): number {
   return (millis - Math.floor(millis / DAY_MILLIS) * DAY_MILLIS) | 0;
 }
 
-/** The milliseconds past the second, as `.SSS`. */
-function fractionText(ofDay: number): string {
-  return `.${TWO_DIGITS[((ofDay % 1000) / 10) | 0]}${ofDay % 10}`;
+/** The character code of the first digit of a number below 100. */
+function tens(number: number): number {
+  return ZERO + ((number / 10) | 0);
 }
 
-function clockText(ofDay: number): string {
-  const seconds = (ofDay / 1000) | 0;
-  return `${TWO_DIGITS[(seconds / 3600) | 0]}:${TWO_DIGITS[((seconds / 60) | 0) % 60]}:${TWO_DIGITS[seconds % 60]}`;
+function ones(number: number): number {
+  return ZERO + (number % 10);
 }
 
 function clockMillis(hours = '0', minutes = '0', seconds = '0'): number {

@@ -32,8 +32,6 @@ export interface Cast<T = unknown> extends Codec<T> {
   identity(value: T): string | number | bigint | boolean;
   /** Where `read` returns stored values of this `typeof` unchanged, a reader need not call it for them. */
   readonly passes?: 'string' | 'number' | 'boolean';
-  /** Set where values are costly to build: a model then calls `read` on first use, and this for its JSON. */
-  storedToJson?(stored: StoredValue): JsonValue;
   /** Adds values exactly, where `+` would not. */
   sum?(values: readonly T[]): T;
   /** Set where `min` and `max` apply. Gives the keywords that state them, as far as JSON Schema can. */

@@ -1,5 +1,5 @@
 import { isDate } from 'node:util/types';
-import { DateTime, FixedOffsetZone } from 'luxon';
+import { DateTime } from 'luxon';
 import { DefinitionError } from '../errors.js';
 import { type StoredValue, ValueFault } from '../sql/codec.js';
 import { kindOf, quoted } from '../sql/wording.js';
@@ -11,13 +11,13 @@ import {
   leadingDay,
   millisOfDay,
   parseInstant,
-  storedAsIso,
   storedMillis,
   withinYears,
   type WrittenInstant,
 } from './calendar.js';
 import type { Cast, JsonSchema } from './cast.js';
 import { compareNatively, wrongKind } from './common.js';
+import { UTC, utc } from './date-times.js';
 
 /** How an instant or a date is written outside. */
 export interface DateOptions {
@@ -25,8 +25,6 @@ export interface DateOptions {
   readonly format?: string;
 }
 
-const UTC = FixedOffsetZone.utcInstance;
-const IN_UTC = { zone: UTC };
 // A format means the same whatever luxon's global settings are.
 const FIXED_LOCALE = { locale: 'en-US', numberingSystem: 'latn', outputCalendar: 'gregory' } as const;
 
@@ -56,13 +54,11 @@ export function dateTimeCast({ format }: DateOptions = {}): Cast<DateTime> {
     return input instanceof DateTime && input.zone === UTC ? input : utc(millis);
   }
 
-  const read = (stored: StoredValue): DateTime => utc(readMillis(stored));
-  const toJson = (value: DateTime): string => (format ? formatted(value, format) : isoText(value.toMillis()));
   return {
     ...ordering,
     name: 'dateTime',
     type: { kind: 'dateTime' },
-    read,
+    read: (stored) => utc(readMillis(stored)),
     operand(input) {
       if (typeof input !== 'string') return instantText(accept(input).toMillis());
       const { millis, finer } = fromText(input);
@@ -72,8 +68,7 @@ export function dateTimeCast({ format }: DateOptions = {}): Cast<DateTime> {
     accept,
     write: (value) => instantText(value.toMillis()),
     parse: (input) => accept(jsonText(input)),
-    toJson,
-    storedToJson: format ? (stored) => toJson(read(stored)) : storedInstantToJson,
+    toJson: (value) => (format ? formatted(value, format) : isoText(value.toMillis())),
     jsonSchema(io): JsonSchema {
       if (format) return { type: 'string' };
       // The 'date-time' format demands seconds and an offset, which input may leave out.
@@ -98,14 +93,12 @@ export function dateCast({ format }: DateOptions = {}): Cast<DateTime> {
     return input instanceof DateTime && input.zone === UTC && input.toMillis() === day ? input : utc(day);
   }
 
-  const read = (stored: StoredValue): DateTime => utc(readDay(stored));
   const write = (value: DateTime): string => dayText(calendarDay(value));
-  const toJson = (value: DateTime): string => (format ? formatted(utc(calendarDay(value)), format) : write(value));
   return {
     ...ordering,
     name: 'date',
     type: { kind: 'date' },
-    read,
+    read: (stored) => utc(readDay(stored)),
     operand: (input) => dayText(givenDay(input)),
     accept,
     write,
@@ -114,11 +107,15 @@ export function dateCast({ format }: DateOptions = {}): Cast<DateTime> {
       if (!format && text.length !== DAY_EXAMPLE.length) throw notADate(DAY_EXAMPLE);
       return accept(text);
     },
-    toJson,
-    storedToJson: format ? (stored) => toJson(read(stored)) : storedDayToJson,
+    toJson: (value) => (format ? formatted(utc(calendarDay(value)), format) : write(value)),
     jsonSchema: (): JsonSchema =>
       format ? { type: 'string' } : { type: 'string', format: 'date', pattern: '^(?!0000)' },
   };
+}
+
+/** Whether a cast's values are `DateTime`s. */
+export function holdsDates({ name }: Cast): boolean {
+  return name === 'dateTime' || name === 'date';
 }
 
 const ordering = {
@@ -126,10 +123,6 @@ const ordering = {
   identity: (value: DateTime): number => value.toMillis(),
   boundsSchema: (): JsonSchema => ({}),
 };
-
-function utc(millis: number): DateTime {
-  return DateTime.fromMillis(millis, IN_UTC);
-}
 
 function readMillis(stored: StoredValue): number {
   const millis = typeof stored === 'string' ? storedMillis(stored) : NaN;
@@ -145,17 +138,6 @@ function readUncommon(stored: StoredValue): WrittenInstant {
   const instant = parseInstant(jsonText(stored));
   if (instant) return instant;
   throw new ValueFault('must be a real date in the years 1 to 9999');
-}
-
-function storedInstantToJson(stored: StoredValue): string {
-  if (typeof stored !== 'string') return isoText(readMillis(stored));
-  const millis = storedMillis(stored);
-  return Number.isNaN(millis) ? isoText(readMillis(stored)) : storedAsIso(stored, millis);
-}
-
-function storedDayToJson(stored: StoredValue): string {
-  readDay(stored);
-  return (stored as string).slice(0, 10);
 }
 
 /** Recognises a DateTime from any copy of luxon, but not JSON that only has its marker. */

@@ -1,3 +1,4 @@
+import { holdsDates } from '../casts/index.js';
 import { MassAssignmentError } from '../errors.js';
 import { ValueFault } from '../sql/codec.js';
 import { isPlainObject } from '../sql/values.js';
@@ -98,7 +99,7 @@ export function converted(property: Attribute | Embedding, value: unknown): unkn
 /** Whether the accepted form should take the given one's place. A mutable object stays, since the user may hold it. */
 export function replaces({ cast }: Attribute, accepted: unknown, given: unknown): boolean {
   if (accepted === given) return false;
-  if (typeof given !== 'object' || typeof accepted !== 'object' || cast.storedToJson || cast.name === 'duration')
+  if (typeof given !== 'object' || typeof accepted !== 'object' || holdsDates(cast) || cast.name === 'duration')
     return true;
   return Object.getPrototypeOf(accepted) !== Object.getPrototypeOf(given);
 }

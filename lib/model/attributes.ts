@@ -21,8 +21,6 @@ interface Place {
 /** Turns the declared columns of a model into its attributes. */
 export class AttributeBuilder {
   readonly attributes: Attribute[] = [];
-  #lazyCount = 0;
-
   readonly #top: Place;
 
   constructor(
@@ -64,7 +62,6 @@ export class AttributeBuilder {
       role: steps.length === 0 ? role : undefined,
       property: path[0],
       outsideName: options.serializeAs ?? joined(stem, own),
-      lazySlot: cast.storedToJson && steps.length === 0 ? this.#lazyCount++ : -1,
       neededInValue: !!options.nullable && !declared.nullable && declared.default === undefined,
       check: this.#naming(name, () => compileRules(options, cast)),
       generate,

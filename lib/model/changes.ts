@@ -8,7 +8,6 @@ import type { ModelState } from './state.js';
 
 /** Compares by value with the stored form, so a change made inside a JSON value or a set is seen too. */
 export function hasChanged(model: Instance, state: ModelState, attribute: Attribute): boolean {
-  if (state.isUnread(attribute) && Object.getOwnPropertyDescriptor(model, attribute.name)?.get) return false;
   const value = attribute.get(model);
   const stored = state.exists ? state.stored(attribute) : undefined;
   if (value === undefined || stored === undefined || value === null || stored === null) return value !== stored;

@@ -65,8 +65,6 @@ export interface Attribute extends Field {
   readonly property: string;
   /** Its name in JSON, before any naming style. */
   readonly outsideName: string;
-  /** Its place among the attributes that are built on first read, or -1. */
-  readonly lazySlot: number;
   /** A required part of a nullable embedded value: its column is null only when the whole value is. */
   readonly neededInValue: boolean;
   /** Applies the column's rules to an accepted value. Throws `ValueFault`. */

@@ -1,9 +1,9 @@
-import { DateTime, Settings } from 'luxon';
+import { Settings } from 'luxon';
+import { instantText, utc } from '../casts/index.js';
 import { ValidationError } from '../errors.js';
 import type { ValidationIssue } from '../errors.js';
 import { ValueFault } from '../sql/codec.js';
 import type { SqlValue } from '../sql/codec.js';
-import { instantText } from '../sql/values.js';
 import { kindOf } from '../sql/wording.js';
 import { isRecord, replaces } from './assigning.js';
 import { isEmbedding } from './contracts.js';
@@ -21,11 +21,10 @@ export const NULL: Supplied = { value: null, stored: null };
 const FIRST_VERSION: Supplied = { value: 1, stored: 1 };
 let lastNow = { millis: NaN, value: undefined as unknown, stored: '' };
 
-/** The current instant. Writes within one millisecond share it, since a `DateTime` is costly to build. */
+/** The current instant. Writes within one millisecond share it. */
 export function now(): Supplied {
   const millis = Settings.now();
-  if (millis !== lastNow.millis)
-    lastNow = { millis, value: DateTime.fromMillis(millis, { zone: 'utc' }), stored: instantText(millis) };
+  if (millis !== lastNow.millis) lastNow = { millis, value: utc(millis), stored: instantText(millis) };
   return lastNow;
 }
 

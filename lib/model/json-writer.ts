@@ -1,50 +1,51 @@
 import { same } from '../casts/common.js';
+import { holdsDates } from '../casts/index.js';
 import { ValidationError } from '../errors.js';
-import { unreadable } from '../query/rows.js';
 import { ValueFault } from '../sql/codec.js';
-import type { Attribute, Instance } from './contracts.js';
+import type { Attribute, Definition, Instance } from './contracts.js';
 import { generated } from './generating.js';
 import { perDefinition } from './instances.js';
-import type { ModelState } from './state.js';
 
-type Writer = (model: Instance, state: ModelState) => Record<string, unknown>;
+type Writer = (model: Instance) => Record<string, unknown>;
 
 /** Straight-line code for the attributes that a class shows by default; false where it needs the general way. */
-export const defaultWriter = perDefinition(({ fields, extra }): Writer | false => {
+export const defaultWriter = perDefinition((definition): Writer | false => {
+  const { fields, extra } = definition;
   const shown = fields.filter(({ options }) => !options.hidden);
   if (extra || shown.some(({ outsideName }) => outsideName === '__proto__')) return false;
   const lines = shown.map(({ name, property, outsideName, cast, index }) => {
-    const type = name === property && (cast.passes ?? (cast.toJson === same && 'number'));
-    const asItIs = type ? `typeof (value = model[${JSON.stringify(name)}]) === ${JSON.stringify(type)} || ` : '';
-    const converted = `(value = attributeJson(model, state, fields[${index}])) !== undefined`;
-    return `if (${asItIs}${converted}) json[${JSON.stringify(outsideName)}] = value;`;
+    const read = name === property ? `model[${JSON.stringify(name)}]` : `fields[${index}].get(model)`;
+    const accepted = holdsDates(cast) ? `casts[${index}].accept(value)` : 'value';
+    const asItIs = `value === null${cast.passes ? ` || typeof value === ${JSON.stringify(cast.passes)}` : ''}`;
+    const json = cast.toJson === same ? 'value' : `${asItIs} ? value : casts[${index}].toJson(${accepted})`;
+    return `at = ${index}; if ((value = ${read}) !== undefined) json[${JSON.stringify(outsideName)}] = ${json};`;
   });
-  const body = ['let value; const json = {};', ...lines, 'return json;'];
-  return generated<Writer>(['model', 'state'], body, { fields, attributeJson }) ?? false;
+  const body = [
+    'let at, value; const json = {};',
+    `try { ${lines.join('\n')} } catch (error) { throw invalid(error, definition, fields[at]); }`,
+    'return json;',
+  ];
+  const casts = fields.map(({ cast }) => cast);
+  return generated<Writer>(['model'], body, { definition, fields, casts, invalid }) ?? false;
 });
 
-/** One attribute as JSON data. A lazy one that nobody has read is never built. */
-export function attributeJson(model: Instance, state: ModelState, attribute: Attribute): unknown {
+/** One attribute as JSON data. */
+export function attributeJson(model: Instance, definition: Definition, attribute: Attribute): unknown {
   const { cast } = attribute;
-  const { name } = state.origin.definition;
-  if (state.isUnread(attribute)) {
-    const stored = state.stored(attribute) ?? null;
-    try {
-      return stored === null ? null : cast.storedToJson?.(stored);
-    } catch (error) {
-      throw unreadable(error, stored, `${name}.${attribute.name}`);
-    }
-  }
   const value = attribute.get(model);
   if (value === null || value === undefined || typeof value === cast.passes) return value;
   try {
     // An instant may have been assigned in another zone, or as text.
-    return cast.toJson(cast.storedToJson ? cast.accept(value) : value);
+    return cast.toJson(holdsDates(cast) ? cast.accept(value) : value);
   } catch (error) {
-    if (!(error instanceof ValueFault)) throw error;
-    throw new ValidationError(
-      name,
-      error.issues.map(({ path, message }) => ({ path: [attribute.name, ...path], message })),
-    );
+    throw invalid(error, definition, attribute);
   }
+}
+
+function invalid(error: unknown, definition: Definition, attribute: Attribute): unknown {
+  if (!(error instanceof ValueFault)) return error;
+  return new ValidationError(
+    definition.name,
+    error.issues.map(({ path, message }) => ({ path: [attribute.name, ...path], message })),
+  );
 }

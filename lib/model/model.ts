@@ -1,4 +1,3 @@
-import { inspect } from 'node:util';
 import type { AttributeName, KeyOf, RelationName } from '../collection/member-types.js';
 import { memberClassOf } from '../collection/member.js';
 import type { ModelsCollection } from '../collection/models-collection.js';
@@ -16,7 +15,6 @@ import { increment } from './incrementing.js';
 import { isModel, stateOf } from './instances.js';
 import { isLoaded, lazyRelation, load, loadCount, loadedRelation } from './loading.js';
 import type { AsMember, ModelQuery } from './model-query.js';
-import { printable } from './printing.js';
 import { ReflectionStatics } from './reflection-statics.js';
 import { push, save } from './saving.js';
 import { append, setVisibility, toJson } from './serializing.js';
@@ -303,11 +301,6 @@ export class Model extends ReflectionStatics {
   append(...names: ((keyof this & string) | readonly (keyof this & string)[])[]): this {
     append(own(this), names.flat());
     return this;
-  }
-
-  /** @internal */
-  [inspect.custom](): object {
-    return printable(own(this));
   }
 }
 

@@ -9,7 +9,6 @@ import { NULL, isRequired, now, suppliedFor } from './encoding.js';
 import type { Encoder, Supplied } from './encoding.js';
 import { newOrigin } from './instances.js';
 import { readAttribute } from './reader.js';
-import { UNREAD } from './state.js';
 import type { ModelState } from './state.js';
 
 /** What one insert or update will store for a model. The model changes only once the database has taken it. */
@@ -103,8 +102,7 @@ export class PendingWrite {
     const { model, state, definition } = this;
     const { row, positions, exists, origin, changed } = state;
     const log = undoLog(executor);
-    const before =
-      log && this.#supplied.map(([attribute]) => (state.isUnread(attribute) ? UNREAD : attribute.get(model)));
+    const before = log && this.#supplied.map(([attribute]) => attribute.get(model));
     for (const [attribute, value] of this.#supplied) attribute.set(model, value);
     state.row = this.row as SqlValue[];
     state.positions = newOrigin(definition).positions;
@@ -114,13 +112,7 @@ export class PendingWrite {
     if (!before) return;
     log.push(() => {
       Object.assign(state, { row, positions, exists, origin, changed });
-      this.#supplied.forEach(([attribute], index) => {
-        const previous = before[index];
-        attribute.set(
-          model,
-          previous === UNREAD ? readAttribute(definition, attribute, state.stored(attribute) ?? null) : previous,
-        );
-      });
+      this.#supplied.forEach(([attribute], index) => attribute.set(model, before[index]));
     });
   }
 

@@ -9,7 +9,7 @@ import { isEmbedding } from './contracts.js';
 import type { Attribute, Definition, Embedding, Instance } from './contracts.js';
 import { generated } from './generating.js';
 import { perDefinition } from './instances.js';
-import { ABSENT, ModelState, UNREAD, peekState, setState } from './state.js';
+import { ABSENT, ModelState, setState } from './state.js';
 import type { Origin } from './state.js';
 
 const MOST_READERS = 100;
@@ -30,7 +30,6 @@ type Step = { readonly property: string } & (
       read(stored: SqlValue): unknown;
     }
   | { readonly kind: 'row'; read(row: Row): unknown }
-  | { readonly kind: 'lazy'; readonly descriptor: PropertyDescriptor }
   /** The constructor's value stays. */
   | { readonly kind: 'kept' }
 );
@@ -96,7 +95,7 @@ function createReader(definition: Definition, outputs: readonly Output[], extras
   // A column that was not selected must not show its default, nor a relation that is not loaded show at all.
   const { constructed } = definition;
   const isDeclared = (name: string): boolean => definition.properties.has(name) || definition.relations.has(name);
-  const first = constructed.findIndex((name) => isDeclared(name) && (steps.get(name)?.kind ?? 'lazy') === 'lazy');
+  const first = constructed.findIndex((name) => isDeclared(name) && !steps.has(name));
   // V8 keeps an object fast only if properties are removed from its end, so all that follow go too, and come back.
   const removed = first === -1 ? [] : constructed.slice(first).reverse();
   for (const name of removed)
@@ -124,9 +123,8 @@ function stepFor(
         }
       : undefined;
   }
-  const { name, cast, index, lazySlot } = property;
+  const { name, cast, index } = property;
   if (positions[index] === ABSENT) return undefined;
-  if (lazySlot >= 0) return { kind: 'lazy', property: name, descriptor: lazyDescriptors(definition)[lazySlot] };
   const label = `${definition.name}.${name}`;
   return {
     kind: 'cell',
@@ -160,28 +158,6 @@ export function readEmbedded(
   return value;
 }
 
-/** One pair of accessors serves every model of a class, which keeps them all of one shape. */
-const lazyDescriptors = perDefinition((definition): PropertyDescriptor[] => {
-  const attributes = definition.fields.filter(({ lazySlot }) => lazySlot >= 0);
-  const valuesOf = (state: ModelState): unknown[] => (state.lazy ??= attributes.map(() => UNREAD));
-  return attributes.map((attribute, slot) => ({
-    enumerable: true,
-    configurable: true,
-    get(this: object): unknown {
-      const state = peekState(this) as ModelState;
-      const values = valuesOf(state);
-      if (values[slot] === UNREAD)
-        values[slot] = readAttribute(definition, attribute, state.stored(attribute) as SqlValue);
-      return values[slot];
-    },
-    set(this: object, value: unknown): void {
-      if (Object.isFrozen(this))
-        throw new TypeError(`Cannot assign to ${attribute.name} of a frozen ${definition.name}.`);
-      valuesOf(peekState(this) as ModelState)[slot] = value;
-    },
-  }));
-});
-
 /** Straight-line code for one class and column list, in which every property access has one shape. */
 function compiledBuilder(
   { modelClass }: Definition,
@@ -198,8 +174,6 @@ function compiledBuilder(
       }
       case 'row':
         return `${target} = steps[${index}].read(row);`;
-      case 'lazy':
-        return `Reflect.defineProperty(model, ${JSON.stringify(step.property)}, steps[${index}].descriptor);`;
       case 'kept':
         return `${target} = kept${index};`;
     }
@@ -222,8 +196,7 @@ function plainBuilder({ modelClass }: Definition, removed: readonly string[], st
     for (const name of removed) delete model[name];
     setState(model, new ModelState(origin, row));
     for (const step of steps) {
-      if (step.kind === 'lazy') Object.defineProperty(model, step.property, step.descriptor);
-      else if (step.kind === 'kept') setOwn(model, step.property, kept[step.property]);
+      if (step.kind === 'kept') setOwn(model, step.property, kept[step.property]);
       else setOwn(model, step.property, step.kind === 'row' ? step.read(row) : step.read(row[step.position]));
     }
     return model;

@@ -21,6 +21,10 @@ export interface JsonOptions {
   hidden?: boolean;
 }
 
+type Json = Record<string, unknown>;
+type Rename = ((name: string) => string) | undefined;
+type Entry = [name: string, value: unknown, cast?: Partial<Cast>];
+
 let depth = 0;
 
 /** A model as JSON data: attributes, then what else was selected, appended getters, and loaded relations. */
@@ -29,37 +33,48 @@ export function toJson(model: Instance, options: JsonOptions | undefined): Recor
   const { definition } = state.origin;
   const rename = options?.keys === undefined ? undefined : namingFunction(options.keys);
   const writer = !rename && !options?.hidden && !state.notes && defaultWriter(definition);
-  const json = writer ? writer(model, state) : attributesJson(model, state, options?.hidden, rename);
-  const entries = others(model, state);
-  if (entries.length > 0) {
-    nested(() => {
-      for (const [name, value, cast] of entries) {
-        const item = value !== null && cast?.toJson ? cast.toJson(value) : plainJson(value, options);
-        setOwn(json, rename ? rename(name) : name, item);
-      }
-    });
-  }
-  const { extra, fields } = definition;
-  const unknownKeys = extra && isShown(state, extra, options?.hidden) && attributeJson(model, state, extra);
-  if (isPlainObject(unknownKeys)) {
-    // An unknown key must not pose as a column, not even a hidden one.
-    const taken = new Set(fields.map((attribute) => attribute !== extra && outsideKey(attribute, rename)));
-    for (const [key, value] of Object.entries(unknownKeys))
-      if (!taken.has(key) && !Object.hasOwn(json, key)) setOwn(json, key, value);
-  }
+  const json = writer ? writer(model) : attributesJson(model, state, options?.hidden, rename);
+  if (hasOthers(state)) addOthers(json, others(model, state), options, rename);
+  if (definition.extra) addUnknownKeys(json, model, definition.extra, options, rename);
   return json;
+}
+
+function addOthers(json: Json, entries: readonly Entry[], options: JsonOptions | undefined, rename: Rename): void {
+  nested(() => {
+    for (const [name, value, cast] of entries) {
+      const item = value !== null && cast?.toJson ? cast.toJson(value) : plainJson(value, options);
+      setOwn(json, rename ? rename(name) : name, item);
+    }
+  });
+}
+
+function addUnknownKeys(
+  json: Json,
+  model: Instance,
+  extra: Attribute,
+  options: JsonOptions | undefined,
+  rename: Rename,
+): void {
+  const state = stateOf(model);
+  const { definition } = state.origin;
+  const unknownKeys = isShown(state, extra, options?.hidden) && attributeJson(model, definition, extra);
+  if (!isPlainObject(unknownKeys)) return;
+  // An unknown key must not pose as a column, not even a hidden one.
+  const taken = new Set(definition.fields.map((attribute) => attribute !== extra && outsideKey(attribute, rename)));
+  for (const [key, value] of Object.entries(unknownKeys))
+    if (!taken.has(key) && !Object.hasOwn(json, key)) setOwn(json, key, value);
 }
 
 function attributesJson(
   model: Instance,
   state: ModelState,
   hidden: boolean | undefined,
-  rename: ((name: string) => string) | undefined,
+  rename: Rename,
 ): Record<string, unknown> {
   const json: Record<string, unknown> = {};
   for (const attribute of state.origin.definition.fields) {
     if (attribute.role === 'extra' || !isShown(state, attribute, hidden)) continue;
-    const value = attributeJson(model, state, attribute);
+    const value = attributeJson(model, state.origin.definition, attribute);
     if (value !== undefined) setOwn(json, outsideKey(attribute, rename), value);
   }
   return json;
@@ -85,10 +100,7 @@ export function toPlain(model: Instance): Record<string, unknown> {
 }
 
 /** An attribute's key in JSON and files. `serializeAs` is kept as it is written. */
-export function outsideKey(
-  { outsideName, options }: Attribute,
-  rename: ((name: string) => string) | undefined,
-): string {
+export function outsideKey({ outsideName, options }: Attribute, rename: Rename): string {
   return rename && options.serializeAs === undefined ? rename(outsideName) : outsideName;
 }
 
@@ -127,20 +139,22 @@ export function isShown(
   return hidden || (notes?.visibility?.get(name) ?? notes?.visibility?.get(property) ?? !options.hidden);
 }
 
+function hasOthers({ origin: { extras, definition }, notes }: ModelState): boolean {
+  return notes !== undefined || extras.length + definition.appended.length + definition.relations.size > 0;
+}
+
 /** What a model shows besides its attributes. */
-function others(
-  model: Instance,
-  { origin, notes }: ModelState,
-): [name: string, value: unknown, cast?: Partial<Cast>][] {
+function others(model: Instance, { origin, notes }: ModelState): Entry[] {
   const { extras, definition } = origin;
-  const entries: [string, unknown, Partial<Cast>?][] = [];
-  if (!notes && extras.length + definition.appended.length + definition.relations.size === 0) return entries;
+  const entries: Entry[] = [];
   const add = (name: string, cast?: Partial<Cast>): void => {
     const value = notes?.visibility?.get(name) === false ? undefined : model[name];
     if (value !== undefined) entries.push([name, value, cast]);
   };
-  for (const { name, cast } of [...extras, ...(notes?.extras?.values() ?? [])]) add(name, cast);
-  for (const name of [...definition.appended, ...(notes?.appended ?? [])]) add(name);
+  for (const { name, cast } of extras) add(name, cast);
+  notes?.extras?.forEach(({ name, cast }) => add(name, cast));
+  for (const name of definition.appended) add(name);
+  notes?.appended?.forEach((name) => add(name));
   for (const name of definition.relations.keys()) add(name);
   return entries;
 }

@@ -28,13 +28,8 @@ export interface Notes {
   extras?: Map<string, Pick<Output, 'name' | 'cast'>>;
 }
 
-/** Stands for a lazy attribute that has been neither read nor assigned. */
-export const UNREAD: unique symbol = Symbol('unread');
-
 /** What Relata knows about one model. */
 export class ModelState {
-  /** Each lazy attribute's value or `UNREAD`. Undefined while a loaded model has read none. */
-  lazy: unknown[] | undefined = undefined;
   /** The attributes that the last save changed. */
   changed: readonly Attribute[] | undefined = undefined;
   /** Settles when a write that is under way has. */
@@ -42,8 +37,6 @@ export class ModelState {
   notes: Notes | undefined = undefined;
   /** Whether the row is in the database. */
   exists: boolean;
-  /** Whether its lazy attributes are accessors. */
-  readonly loaded: boolean;
   positions: readonly number[];
 
   constructor(
@@ -51,18 +44,13 @@ export class ModelState {
     /** What the database held when the model was last loaded or saved. It is replaced, never changed. */
     public row: Readonly<Row> | undefined,
   ) {
-    this.exists = this.loaded = row !== undefined;
+    this.exists = row !== undefined;
     this.positions = origin.positions;
   }
 
   /** Undefined where the stored value is not known. */
   stored({ index }: Attribute): SqlValue | undefined {
     return this.row?.[this.positions[index]];
-  }
-
-  isUnread({ lazySlot, index }: Attribute): boolean {
-    if (lazySlot < 0 || !this.loaded || this.origin.positions[index] === ABSENT) return false;
-    return this.lazy === undefined || this.lazy[lazySlot] === UNREAD;
   }
 }
 

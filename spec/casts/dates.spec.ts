@@ -1,3 +1,4 @@
+import assert from 'node:assert/strict';
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { DateTime, Duration, Settings } from 'luxon';
@@ -35,6 +36,43 @@ describe('date and time casts', () => {
     );
   });
 
+  it("reads a value that cannot be told from luxon's own", () => {
+    const agrees = (millis) =>
+      assert.deepStrictEqual(instant.read(instantText(millis)), DateTime.fromMillis(millis, { zone: 'utc' }));
+    fc.assert(
+      fc.property(dates, (value) => agrees(+value)),
+      seeded,
+    );
+    // Every day of one whole cycle of the calendar, and the first and last instants.
+    for (let day = Date.UTC(1800, 0, 1); day < Date.UTC(2200, 0, 1); day += 86_400_000) {
+      const { year, month, day: ofMonth } = instant.read(instantText(day));
+      assert.equal(Date.UTC(year, month - 1, ofMonth), day);
+    }
+    [Date.parse('0001-01-01T00:00:00Z'), -1, 0, Date.parse('9999-12-31T23:59:59.999Z')].forEach(agrees);
+  });
+
+  it("follows luxon's default locale, and one value's use leaves the others as new", () => {
+    const { defaultLocale, defaultNumberingSystem, defaultOutputCalendar, defaultWeekSettings } = Settings;
+    const read = () => instant.read('2000-03-05 00:00:00');
+    const english = read();
+    try {
+      for (const change of [
+        { defaultLocale: 'de' },
+        { defaultWeekSettings: { firstDay: 7, minimalDays: 1, weekend: [6, 7] } },
+        { defaultNumberingSystem: 'arab' },
+        { defaultOutputCalendar: 'buddhist' },
+      ]) {
+        Object.assign(Settings, change);
+        const uses = (value) => [value.monthLong, value.weekdayShort, value.localWeekday, value.toFormat('DDDD G a')];
+        expect(uses(read())).to.deep.equal(uses(DateTime.utc(2000, 3, 5)));
+        assert.deepStrictEqual(read(), DateTime.utc(2000, 3, 5));
+      }
+      expect([english.monthLong, read().locale]).to.deep.equal(['March', 'de']);
+    } finally {
+      Object.assign(Settings, { defaultLocale, defaultNumberingSystem, defaultOutputCalendar, defaultWeekSettings });
+    }
+  });
+
   it('reads what drivers and other tools give', () => {
     for (const [stored, json] of [
       ['2024-02-29 10:00:00.5', '2024-02-29T10:00:00.500Z'],
@@ -44,12 +82,12 @@ describe('date and time casts', () => {
       ['2024-02-29T10:00:00Z', '2024-02-29T10:00:00.000Z'],
       ['2024-02-29', '2024-02-29T00:00:00.000Z'],
     ]) {
-      expect([instant.read(stored).toISO(), instant.storedToJson(stored)]).to.deep.equal([json, json]);
+      expect([instant.read(stored).toISO(), instant.toJson(instant.read(stored))]).to.deep.equal([json, json]);
     }
   });
 
   it('passes on no impossible date', () => {
-    for (const convert of [instant.read, instant.storedToJson, instant.accept, date.read, date.storedToJson]) {
+    for (const convert of [instant.read, instant.accept, date.read]) {
       refuses(convert, '0000-00-00', '0000-00-00 00:00:00', '1900-02-29 00:00:00', '2024-04-31', '20x4-01-01', 5);
       refuses(convert, '2024-01-01 24:00:00', '2024-01-01 00:00:00 BC', '2024-01-01 00:00:00.', 'infinity');
     }
@@ -68,7 +106,7 @@ describe('date and time casts', () => {
     try {
       const formatted = dateTimeCast({ format: 'd MMM yyyy HH:mm' });
       expect(formatted.write(formatted.accept('2 Jan 2000 03:04'))).to.equal('2000-01-02 03:04:00');
-      expect(formatted.storedToJson('2000-01-02 03:04:00')).to.equal('2 Jan 2000 03:04');
+      expect(formatted.toJson(formatted.read('2000-01-02 03:04:00'))).to.equal('2 Jan 2000 03:04');
       refuses(formatted.accept, '31 Feb 2000 03:04');
       expect(instant.read('2000-01-01 00:00:00').toISO()).to.equal('2000-01-01T00:00:00.000Z');
       expect(date.write(date.accept(DateTime.local(2000, 1, 1)))).to.equal('2000-01-01');

@@ -51,7 +51,6 @@ export function obeysLaws(name, cast, values, { exactSchema = true } = {}) {
         }
         expect(describes(json), JSON.stringify(describes.errors)).to.equal(true);
         expect(cast.operand(value)).to.deep.equal(cast.write(value));
-        if (cast.storedToJson) expect(cast.storedToJson(cast.write(value))).to.equal(json);
       }),
       seeded,
     );

@@ -67,15 +67,14 @@ describeEngines('a model at the edges', (engine) => {
     expect(await Crate.count()).to.equal(8);
   });
 
-  it('names the column of a date that cannot be read, also where JSON builds none', async () => {
+  it('names the column of a date that cannot be read', async () => {
     class Stamp extends Model {
       @column.id() id;
       @column.dateTime() at;
     }
     await DB.statement('create table stamps (id integer, at varchar(20))');
     await DB.table('stamps').insert({ id: 1, at: 'soon' });
-    const stamp = await Stamp.first();
-    await rejects(() => stamp.toJSON(), CastError, 'Stamp.at');
-    await rejects(() => stamp.at, CastError, 'Stamp.at');
+    await rejects(() => Stamp.first(), CastError, 'Stamp.at');
+    expect((await Stamp.select('id').first()).toJSON()).to.deep.equal({ id: 1 });
   });
 });

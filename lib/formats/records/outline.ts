@@ -50,8 +50,8 @@ export class Outline {
     this.#models++;
     for (const column of this.columns.all) {
       const { attribute } = column;
-      const value = state.isUnread(attribute) ? state.stored(attribute) : attribute.get(model);
-      const wasNotSelected = value === undefined && state.loaded;
+      const value = attribute.get(model);
+      const wasNotSelected = value === undefined && state.row !== undefined;
       if (wasNotSelected || !isShown(state, attribute, this.options.hidden)) continue;
       let counts = this.#counts.get(column);
       if (!counts) this.#counts.set(column, (counts = { shown: 0, filled: 0 }));

@@ -6,7 +6,7 @@ import { isModel, stateOf } from '../../model/instances.js';
 import { isShown, toJson } from '../../model/serializing.js';
 import type { ModelState } from '../../model/state.js';
 import { linkOf } from '../../model/validation/layout.js';
-import { setOwn, unreadable } from '../../query/rows.js';
+import { setOwn } from '../../query/rows.js';
 import { ValueFault } from '../../sql/codec.js';
 import { isPlainObject } from '../../sql/values.js';
 import { kindOf } from '../../sql/wording.js';
@@ -67,7 +67,7 @@ export class RecordWriter {
     for (const column of columns.all) {
       if (!isShown(state, column.attribute, this.options.hidden)) continue;
       try {
-        const json = this.#jsonOf(model, state, column);
+        const json = this.#jsonOf(model, column);
         if (column === columns.extra && this.#spreads(column, json)) spread = json as typeof spread;
         else if (json !== undefined) setOwn(record, column.key, json === null ? null : this.#adapted(column, json));
       } catch (error) {
@@ -84,16 +84,8 @@ export class RecordWriter {
   }
 
   /** A value that the program assigned has not been checked yet, so it is here. */
-  #jsonOf(model: Instance, state: ModelState, column: Column): unknown {
+  #jsonOf(model: Instance, column: Column): unknown {
     const { attribute, cast, kind, isFormatted } = column;
-    if (!isFormatted && state.isUnread(attribute)) {
-      const stored = state.stored(attribute) ?? null;
-      try {
-        return stored === null ? null : cast.storedToJson?.(stored);
-      } catch (error) {
-        throw unreadable(error, stored, `${state.origin.definition.name}.${attribute.name}`);
-      }
-    }
     const given = attribute.get(model);
     if (given === null || given === undefined) return given;
     // An older table may hold longer text than the model declares, and an export should still have it.
