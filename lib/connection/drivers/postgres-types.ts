@@ -4,6 +4,9 @@ import type { CompiledStatement, Statement } from '../../sql/statement.js';
 import { exactInteger } from '../../sql/values.js';
 import { canonicalInstant } from './stored-forms.js';
 
+export const INTEGERS: ReadonlySet<number> = new Set([20, 21, 23]);
+export const [TIMESTAMP, TIMESTAMPTZ] = [1114, 1184];
+
 const asText = (text: string): string => text;
 
 /** By type id. Dates, decimals and JSON stay text, so that no zone or rounding touches them before their cast. */
@@ -13,8 +16,8 @@ const PARSERS = new Map<number, (text: string) => unknown>([
   [23, Number],
   [114, asText],
   [1082, asText],
-  [1114, canonicalInstant],
-  [1184, (text) => (text.endsWith('+00') ? canonicalInstant(text.slice(0, -3)) : text)],
+  [TIMESTAMP, canonicalInstant],
+  [TIMESTAMPTZ, (text) => (text.endsWith('+00') ? canonicalInstant(text.slice(0, -3)) : text)],
   [1186, asText],
   [1700, asText],
   [3802, asText],
@@ -28,8 +31,8 @@ const TEXT_ARRAY: number = 1009;
 const PLAIN = new Set([16, 17, 25, 700, 701, 1042, 1043, 2950]);
 
 /** Reads the types that casts depend on. Any other, such as an array, stays text until `otherTypesReader` sees it. */
-export function typeParsers(others: pg.CustomTypesConfig): pg.CustomTypesConfig {
-  return { getTypeParser: (id: number) => PARSERS.get(id) ?? (PLAIN.has(id) ? others.getTypeParser(id) : asText) };
+export function parserFor(id: number, others: pg.CustomTypesConfig): (text: string) => unknown {
+  return PARSERS.get(id) ?? (PLAIN.has(id) ? (others.getTypeParser(id) as (text: string) => unknown) : asText);
 }
 
 /**

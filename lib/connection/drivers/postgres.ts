@@ -4,9 +4,11 @@ import * as errors from '../../errors.js';
 import { dialectNamed } from '../../sql/dialects/index.js';
 import type { Statement } from '../../sql/statement.js';
 import { cannotConnect, lostConnection, queryError } from '../driver-errors.js';
-import { NO_NAMES, greet, missingDriver } from '../driver.js';
-import type { Endpoint, Link, Result, Row, RowSink } from '../driver.js';
-import { otherTypesReader, typeParsers } from './postgres-types.js';
+import { greet, missingDriver } from '../driver.js';
+import type { Endpoint, Link, Result, RowSink } from '../driver.js';
+import { MessageRouter } from './postgres-messages.js';
+import { PostgresQuery } from './postgres-query.js';
+import type { Channel, Named, Wire } from './postgres-query.js';
 import { StatementCache } from './statement-cache.js';
 
 const ERROR_CLASSES: Record<string, typeof errors.QueryError> = {
@@ -24,24 +26,7 @@ const ERROR_CLASSES: Record<string, typeof errors.QueryError> = {
 const MAYBE_STALE = /^(0A|22|26|42)/;
 const READ_ONLY = '25006';
 
-/** The parts of pg's wire connection that its types leave out. */
-interface Wire extends pg.Connection {
-  parsedStatements: Record<string, string>;
-  submittedNamedStatements?: Record<string, string>;
-  connect(portOrPath: number | string, host?: string): void;
-  cancel(processId: number, secretKey: number): void;
-  sendCopyFromChunk(chunk: Buffer): void;
-  sendCopyFail(message: string): void;
-  endCopyFrom(): void;
-}
-
-interface WireQuery extends pg.Query {
-  callback: unknown;
-  handleCopyInResponse(): void;
-}
-
-interface Prepared {
-  readonly name: string;
+interface Prepared extends Named {
   /** The stretch of a transaction in which it was prepared. */
   readonly stretch: number;
   used: boolean;
@@ -64,7 +49,8 @@ export async function openPostgres(endpoint: Endpoint): Promise<Link> {
     keepAliveInitialDelayMillis: 30_000,
     connectionTimeoutMillis: endpoint.connectTimeoutMs,
     ...options.driverOptions,
-    types: typeParsers(types),
+    // Statements go one at a time here, and in this mode the driver would refuse them.
+    ...{ pipeline: false },
   });
   const link = new PostgresLink(driver, client, endpoint, types);
   const schemas =
@@ -90,7 +76,7 @@ class PostgresLink implements Link {
   readonly #client: pg.Client;
   readonly #wire: Wire;
   readonly #endpoint: Endpoint;
-  readonly #types: pg.CustomTypesConfig;
+  readonly #channel: Channel;
   readonly #cache = new StatementCache<Prepared>(({ name }) => this.#unprepare(name));
   /** Behind a pooler, a name that another client used too would run that client's statement. */
   readonly #namePrefix = `relata_${randomBytes(8).toString('hex')}_`;
@@ -99,7 +85,8 @@ class PostgresLink implements Link {
   #stretch = 0;
 
   constructor(driver: typeof pg, client: pg.Client, endpoint: Endpoint, types: pg.CustomTypesConfig) {
-    this.#types = types;
+    this.#channel = { router: new MessageRouter(), types };
+    this.#channel.router.attach(client.connection);
     this.#driver = driver;
     this.#client = client;
     this.#wire = client.connection as Wire;
@@ -160,48 +147,25 @@ class PostgresLink implements Link {
     resolve: (result: Result) => void,
     reject: (error: unknown) => void,
   ): void {
-    const { sql, payload } = statement;
+    const { sql } = statement;
     const { stream } = this.#wire;
     if (statement.effect === 'schema') this.#stretch++;
     stream.cork();
     const reused = statement.oneOff ? undefined : this.#reusable(sql);
-    const name = (reused ?? this.#prepare(statement))?.name;
-    // The extended protocol refuses several statements in one text, as the other engines do.
-    const config = {
-      text: sql,
-      name,
-      values: statement.bindings,
-      rowMode: 'array',
-      queryMode: payload === undefined ? 'extended' : undefined,
-    };
-    const query = new this.#driver.Query(config as unknown as pg.QueryConfig) as WireQuery;
-    const namesOf = ({ fields }: { fields: pg.FieldDef[] }): readonly string[] =>
-      statement.needsNames ? fields.map((field) => field.name) : NO_NAMES;
-    /** Set once a row has gone to the sink, after which the statement cannot run again. */
-    let names: readonly string[] | undefined;
-    const settle = (error: (Error & { code?: string }) | null, result?: pg.QueryArrayResult): void => {
-      if (result) {
-        const readOthers = otherTypesReader(this.#types, statement, result.fields);
-        if (readOthers) result.rows.forEach(readOthers);
-        return resolve({ rows: result.rows, names: namesOf(result), affected: result.rowCount ?? 0 });
-      }
-      const isSuspect = MAYBE_STALE.test(error?.code ?? '');
-      if (isSuspect) this.#cache.delete(sql);
-      if (isSuspect && reused && !names && !this.#inTransaction && this.alive)
-        return this.#send(statement, sink, resolve, reject);
-      reject(this.#translate(error as Error, statement));
-    };
-    if (sink) {
-      let readOthers: ((row: Row) => void) | undefined;
-      query.on('row', (row: Row, result) => {
-        if (!names) readOthers = otherTypesReader(this.#types, statement, (result as pg.QueryArrayResult).fields);
-        readOthers?.(row);
-        sink(row, (names ??= namesOf(result as pg.QueryArrayResult)));
-      });
-      query.on('error', settle).on('end', (result) => settle(null, result as pg.QueryArrayResult));
-    } else query.callback = settle;
-    if (payload === undefined) query.handleCopyInResponse = () => this.#refuseCopy();
-    else this.#sendWithRows(query, payload);
+    const query = new PostgresQuery(
+      this.#channel,
+      statement,
+      reused ?? this.#prepare(statement),
+      sink,
+      (error, result) => {
+        if (result) return resolve(result);
+        const isSuspect = MAYBE_STALE.test(error?.code ?? '');
+        if (isSuspect) this.#cache.delete(sql);
+        if (isSuspect && reused && !query.delivered && !this.#inTransaction && this.alive)
+          return this.#send(statement, sink, resolve, reject);
+        reject(this.#translate(error as Error, statement));
+      },
+    );
     this.#client.query(query);
     stream.uncork();
   }
@@ -226,24 +190,6 @@ class PostgresLink implements Link {
   #unprepare(name: string): void {
     if (this.alive) this.#wire.close({ type: 'S', name }, false);
     delete this.#wire.parsedStatements[name];
-    delete this.#wire.submittedNamedStatements?.[name];
-  }
-
-  /** The rows follow at once, so the server can work while the next are prepared. It drops them if it refuses the COPY. */
-  #sendWithRows(query: WireQuery, payload: string): void {
-    const submit = query.submit.bind(query);
-    query.handleCopyInResponse = () => {};
-    query.submit = (connection) => {
-      submit(connection);
-      this.#wire.sendCopyFromChunk(Buffer.from(payload));
-      this.#wire.endCopyFrom();
-    };
-  }
-
-  #refuseCopy(): void {
-    this.#wire.sendCopyFail('raw SQL has no rows to send; use Model.write');
-    // The server ignored the first sync, and without another would never answer again.
-    this.#wire.sync();
   }
 
   #translate(error: Error, statement: Statement): Error {
