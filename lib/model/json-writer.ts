@@ -13,17 +13,24 @@ export const defaultWriter = perDefinition((definition): Writer | false => {
   const { fields, extra } = definition;
   const shown = fields.filter(({ options }) => !options.hidden);
   if (extra || shown.some(({ outsideName }) => outsideName === '__proto__')) return false;
-  const lines = shown.map(({ name, property, outsideName, cast, index }) => {
+  const lines = shown.map(({ name, property, cast, index }) => {
     const read = name === property ? `model[${JSON.stringify(name)}]` : `fields[${index}].get(model)`;
     const accepted = holdsDates(cast) ? `casts[${index}].accept(value)` : 'value';
-    const asItIs = `value === null${cast.passes ? ` || typeof value === ${JSON.stringify(cast.passes)}` : ''}`;
+    const asItIs = `value == null${cast.passes ? ` || typeof value === ${JSON.stringify(cast.passes)}` : ''}`;
     const json = cast.toJson === same ? 'value' : `${asItIs} ? value : casts[${index}].toJson(${accepted})`;
-    return `at = ${index}; if ((value = ${read}) !== undefined) json[${JSON.stringify(outsideName)}] = ${json};`;
+    return `at = ${index}; value = ${read}; const json${index} = ${json};`;
   });
+  const entries = shown.map(({ outsideName, index }) => [JSON.stringify(outsideName), `json${index}`]);
   const body = [
-    'let at, value; const json = {};',
-    `try { ${lines.join('\n')} } catch (error) { throw invalid(error, definition, fields[at]); }`,
-    'return json;',
+    'let at, value; try {',
+    ...lines,
+    // A literal is allocated once, at its size.
+    `if (${['true', ...entries.map(([, json]) => `${json} !== undefined`)].join(' && ')})`,
+    `return { ${entries.map(([key, json]) => `${key}: ${json}`).join(', ')} };`,
+    'const partial = {};',
+    ...entries.map(([key, json]) => `if (${json} !== undefined) partial[${key}] = ${json};`),
+    'return partial;',
+    '} catch (error) { throw invalid(error, definition, fields[at]); }',
   ];
   const casts = fields.map(({ cast }) => cast);
   return generated<Writer>(['model'], body, { definition, fields, casts, invalid }) ?? false;

@@ -104,7 +104,11 @@ export abstract class KeyedRelation<
         ? fetched.rows
         : fetched.rows.filter((row) => taken.size < taken.add(keyIndexOf(row)).size);
       models = query.modelsOf({ outputs: fetched.outputs, rows });
-      rows.forEach((row, index) => groups[keyIndexOf(row)]?.push(models[index]));
+      for (let index = 0; index < rows.length; index++) {
+        const own: Instance[] | undefined = groups[keyIndexOf(rows[index])];
+        // V8 has no fast `push` for a subclass of Array.
+        if (own) own[own.length] = models[index];
+      }
     }
     const given = new Set<number>();
     const values = indexes.map((index, position) => {
