@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { DB, QueryError } from 'relata';
+import { DB, Model, QueryError, column } from 'relata';
 import { STATEMENT_CACHE_SIZE } from '../../lib/connection/driver.js';
 import { rejects } from '../support/assertions.js';
 import { describeEngines } from '../support/engines.js';
@@ -49,6 +49,23 @@ describeEngines('the driver', (engine) => {
     const rows = [null, ...forms].map((at, id) => ({ id, at }));
     await DB.table('instants').insert(rows);
     expect(await everyWay('instants')).to.deep.equal([rows, rows, rows]);
+  });
+
+  it('gives integers of every length and sign by every route', async () => {
+    await DB.statement('create table integers (id integer, value bigint)');
+    const sizes = Array.from({ length: 19 }, (_, digits) => 10n ** BigInt(digits)).flatMap((n) => [n - 1n, n]);
+    const rows = [...sizes, 2n ** 53n - 1n, 2n ** 53n, 2n ** 63n - 1n]
+      .flatMap((size) => [size, -size])
+      .map((value, id) => ({ id, value: Number.isSafeInteger(Number(value)) ? Number(value) : value }));
+    await DB.table('integers').insert(rows);
+    expect(await everyWay('integers')).to.deep.equal([rows, rows, rows]);
+  });
+
+  it('gives rows that are longer than the network carries at once', async () => {
+    await DB.statement(`create table essays (id integer, body ${engine.pick({ mysql: 'longtext', default: 'text' })})`);
+    const rows = [1, 300_000, 0, 9362, 2].map((times, id) => ({ id, body: `é😀${id}`.repeat(times) }));
+    await DB.table('essays').insert(rows);
+    expect(await everyWay('essays')).to.deep.equal([rows, rows, rows]);
   });
 
   it('keeps every bit of a float by every route', async () => {
@@ -164,6 +181,28 @@ describeEngines('the driver', (engine) => {
     it('keeps the digits and the zone of array items', async () => {
       const [row] = await DB.select(`select '{0.10000000000000000001}'::numeric[] as a, '{2024-02-29}'::date[] as b`);
       expect(row).to.deep.equal({ a: ['0.10000000000000000001'], b: ['2024-02-29'] });
+    });
+
+    it('gives instants outside the usual form as the server writes them', async () => {
+      const texts = ['infinity', '-infinity', '0044-03-15 12:00:00 BC', '10000-01-01 00:00:00'];
+      const read = (text) => DB.scalar('select ?::timestamp', [text]);
+      expect(await Promise.all(texts.map(read))).to.deep.equal(texts);
+    });
+
+    it('loads the same instant in any time zone of the session', async () => {
+      class Meeting extends Model {
+        @column.id() id;
+        @column.dateTime() at;
+      }
+      await DB.schema.createTable(Meeting);
+      const { id } = await Meeting.create({ at: '2024-03-31T00:30:00.120Z' });
+      for (const zone of ['UTC', 'Asia/Kolkata', 'America/St_Johns', 'Europe/Berlin']) {
+        const { at } = await DB.transaction(async () => {
+          await DB.statement(`set local time zone '${zone}'`);
+          return Meeting.find(id);
+        });
+        expect(at.toISO()).to.equal('2024-03-31T00:30:00.120Z');
+      }
     });
 
     it('refuses a raw COPY from the client, and serves again', async () => {

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { ConnectionError, DB, Model, QueryTimeoutError, column } from 'relata';
+import { ConnectionError, DB, Model, QueryTimeoutError, UniqueViolationError, column } from 'relata';
 import { Connector } from '../../lib/connection/connector.js';
 import { parseUrl } from '../../lib/connection/url.js';
 import { isWhole, note, noteIds, until, useNotes, warningsOf } from '../connection/support.js';
@@ -56,6 +56,21 @@ describeEngines(
       expect(model.isPersisted()).to.equal(false);
       return { outcomeUnknown, heard };
     }
+
+    it('gives the same rows, counts and errors wherever the network splits an answer', async () => {
+      const rows = [null, '', 'é', '😀'.repeat(20)].map((body, index) => ({ id: (-700) ** index, body }));
+      rows.sort((a, b) => a.id - b.id);
+      await DB.table('notes').insert(rows);
+      try {
+        for (proxy.pieceSize of [1, 2, 3, 4, 5, 6, 7, 13, 50]) {
+          expect(await database.table('notes').orderBy('id').get()).to.deep.equal(rows);
+          expect(await database.statement('update notes set body = body')).to.equal(rows.length);
+          await rejects(note(1, database), UniqueViolationError);
+        }
+      } finally {
+        proxy.pieceSize = Infinity;
+      }
+    });
 
     describe('that is cut', () => {
       it('at BEGIN runs nothing', async () => {

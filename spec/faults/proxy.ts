@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
+import { setImmediate } from 'node:timers/promises';
 
 const DEFAULT_PORTS = { 'postgres:': 5432, 'postgresql:': 5432, 'mysql:': 3306, 'mariadb:': 3306 };
 
@@ -7,6 +8,8 @@ const DEFAULT_PORTS = { 'postgres:': 5432, 'postgresql:': 5432, 'mysql:': 3306, 
 export class FaultyProxy {
   /** How many links it has broken. */
   faults = 0;
+  /** Answers reach the client in pieces of this many bytes. */
+  pieceSize = Infinity;
   #links = new Set();
   #trap;
   #server;
@@ -48,7 +51,7 @@ export class FaultyProxy {
 
   #join(client, server) {
     let isStalled = false;
-    let awaited;
+    let awaited, delivering;
     const cut = () => {
       this.#links.delete(cut);
       client.destroy();
@@ -80,7 +83,18 @@ export class FaultyProxy {
     server.on('data', (data) => {
       if (isStalled) return;
       if (awaited && (awaited.afterBytes -= data.length) < 0) spring(awaited);
-      else client.write(data);
+      else if (this.pieceSize === Infinity && !delivering) client.write(data);
+      else delivering = this.#dribble(client, data, delivering);
     });
+  }
+
+  async #dribble(client, data, earlier) {
+    const size = this.pieceSize;
+    await earlier;
+    for (let start = 0; start < data.length; start += size) {
+      client.write(data.subarray(start, start + size));
+      // A turn of the loop lets the client read this piece before the next joins it.
+      await setImmediate();
+    }
   }
 }
