@@ -17,6 +17,7 @@ interface Lookup {
   readonly executor: Executor;
   readonly dialect: Dialect;
   readonly sql: string;
+  readonly width: number | undefined;
   readonly build: Reader['build'];
   readonly origin: Origin;
 }
@@ -34,8 +35,8 @@ export function findByKey(definition: Definition, key: unknown): Promise<Instanc
   const slot = lookups(definition);
   if (slot.last?.executor !== executor || slot.last.dialect !== executor.dialect)
     slot.last = lookupFor(definition, executor, key);
-  const { sql, build, origin } = slot.last;
-  const result = executor.run({ sql, bindings, effect: 'read', single: true });
+  const { sql, width, build, origin } = slot.last;
+  const result = executor.run({ sql, bindings, effect: 'read', width, single: true });
   return andThen(result, ({ rows }) => (rows.length > 0 ? build(rows[0], origin) : null));
 }
 
@@ -51,7 +52,7 @@ function plainKey({ cast }: Definition['key'][number], key: unknown): SqlValue[]
 
 function lookupFor(definition: Definition, executor: Executor, key: unknown): Lookup {
   const query = modelQuery(definition);
-  const { sql, outputs } = executor.compile(
+  const { sql, width, outputs } = executor.compile(
     query
       .narrowed(query.keyCondition([key]))
       .limit(1)
@@ -62,6 +63,7 @@ function lookupFor(definition: Definition, executor: Executor, key: unknown): Lo
     executor,
     dialect: executor.dialect,
     sql,
+    width,
     build,
     origin: { definition, connection: executor.name, positions, extras },
   };

@@ -4,15 +4,14 @@ import { ValidationError } from '../errors.js';
 import { ValueFault } from '../sql/codec.js';
 import type { Attribute, Definition, Instance } from './contracts.js';
 import { generated } from './generating.js';
-import { perDefinition } from './instances.js';
 
 type Writer = (model: Instance) => Record<string, unknown>;
 
-/** Straight-line code for the attributes that a class shows by default; false where it needs the general way. */
-export const defaultWriter = perDefinition((definition): Writer | false => {
+/** Straight-line code for the attributes that a class shows by default; undefined where it needs the general way. */
+export function defaultWriter(definition: Definition): Writer | undefined {
   const { fields, extra } = definition;
   const shown = fields.filter(({ options }) => !options.hidden);
-  if (extra || shown.some(({ outsideName }) => outsideName === '__proto__')) return false;
+  if (extra || shown.some(({ outsideName }) => outsideName === '__proto__')) return undefined;
   const lines = shown.map(({ name, property, cast, index }) => {
     const read = name === property ? `model[${JSON.stringify(name)}]` : `fields[${index}].get(model)`;
     const accepted = holdsDates(cast) ? `casts[${index}].accept(value)` : 'value';
@@ -33,8 +32,8 @@ export const defaultWriter = perDefinition((definition): Writer | false => {
     '} catch (error) { throw invalid(error, definition, fields[at]); }',
   ];
   const casts = fields.map(({ cast }) => cast);
-  return generated<Writer>(['model'], body, { definition, fields, casts, invalid }) ?? false;
-});
+  return generated<Writer>(['model'], body, { definition, fields, casts, invalid });
+}
 
 /** One attribute as JSON data. */
 export function attributeJson(model: Instance, definition: Definition, attribute: Attribute): unknown {

@@ -9,7 +9,7 @@ import { isEmbedding } from './contracts.js';
 import type { Attribute, Definition, Embedding, Instance } from './contracts.js';
 import { generated } from './generating.js';
 import { perDefinition } from './instances.js';
-import { ABSENT, ModelState, setState } from './state.js';
+import { ABSENT, setLoaded } from './state.js';
 import type { Origin } from './state.js';
 
 const MOST_READERS = 100;
@@ -182,11 +182,11 @@ function compiledBuilder(
     'let cell; const model = new modelClass();',
     ...steps.flatMap((step, index) => (step.kind === 'kept' ? `const kept${index} = ${member(step.property)};` : [])),
     ...removed.map((name) => `delete ${member(name)};`),
-    'setState(model, new ModelState(origin, row));',
+    'setLoaded(model, origin, row);',
     ...lines,
     'return model;',
   ];
-  return generated(['row', 'origin'], body, { modelClass, steps, setState, ModelState });
+  return generated(['row', 'origin'], body, { modelClass, steps, setLoaded });
 }
 
 function plainBuilder({ modelClass }: Definition, removed: readonly string[], steps: readonly Step[]): Reader['build'] {
@@ -194,7 +194,7 @@ function plainBuilder({ modelClass }: Definition, removed: readonly string[], st
     const model = new modelClass();
     const kept = { ...model };
     for (const name of removed) delete model[name];
-    setState(model, new ModelState(origin, row));
+    setLoaded(model, origin, row);
     for (const step of steps) {
       if (step.kind === 'kept') setOwn(model, step.property, kept[step.property]);
       else setOwn(model, step.property, step.kind === 'row' ? step.read(row) : step.read(row[step.position]));

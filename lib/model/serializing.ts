@@ -4,10 +4,11 @@ import { setOwn } from '../query/rows.js';
 import { isPlainObject } from '../sql/values.js';
 import { quoted, suggestion } from '../sql/wording.js';
 import type { Attribute, Definition, Instance } from './contracts.js';
-import { isModel, stateOf } from './instances.js';
+import { isModel, perDefinition, stateOf } from './instances.js';
 import { attributeJson, defaultWriter } from './json-writer.js';
 import { namingFunction } from './naming.js';
 import type { Naming } from './naming.js';
+import { originIfPlain } from './state.js';
 import type { ModelState } from './state.js';
 
 /** Far deeper than real data, so only relations that lead back to themselves get here. */
@@ -27,25 +28,38 @@ type Entry = [name: string, value: unknown, cast?: Partial<Cast>];
 
 let depth = 0;
 
+/** How a class is written when neither the call nor the model asks for anything else. */
+const usualWay = perDefinition((definition) => ({
+  writer: defaultWriter(definition),
+  otherNames: [...definition.appended, ...definition.relations.keys()],
+}));
+
 /** A model as JSON data: attributes, then what else was selected, appended getters, and loaded relations. */
-export function toJson(model: Instance, options: JsonOptions | undefined): Record<string, unknown> {
-  const state = stateOf(model);
-  const { definition } = state.origin;
-  const rename = options?.keys === undefined ? undefined : namingFunction(options.keys);
-  const writer = !rename && !options?.hidden && !state.notes && defaultWriter(definition);
-  const json = writer ? writer(model) : attributesJson(model, state, options?.hidden, rename);
-  if (hasOthers(state)) addOthers(json, others(model, state), options, rename);
-  if (definition.extra) addUnknownKeys(json, model, definition.extra, options, rename);
+export function toJson(model: Instance, options: JsonOptions | undefined): Json {
+  const origin = options?.keys === undefined && !options?.hidden ? originIfPlain(model) : undefined;
+  if (!origin) return unusualJson(model, options);
+  const { writer, otherNames } = usualWay(origin.definition);
+  if (!writer) return unusualJson(model, options);
+  const json = writer(model);
+  for (const { name, cast } of origin.extras) addOther(json, name, model[name], cast, options);
+  for (const name of otherNames) addOther(json, name, model[name], undefined, options);
   return json;
 }
 
-function addOthers(json: Json, entries: readonly Entry[], options: JsonOptions | undefined, rename: Rename): void {
-  nested(() => {
-    for (const [name, value, cast] of entries) {
-      const item = value !== null && cast?.toJson ? cast.toJson(value) : plainJson(value, options);
-      setOwn(json, rename ? rename(name) : name, item);
-    }
-  });
+function unusualJson(model: Instance, options: JsonOptions | undefined): Json {
+  const state = stateOf(model);
+  const { extra } = state.origin.definition;
+  const rename = options?.keys === undefined ? undefined : namingFunction(options.keys);
+  const json = attributesJson(model, state, options?.hidden, rename);
+  for (const [name, value, cast] of others(model, state))
+    addOther(json, rename ? rename(name) : name, value, cast, options);
+  if (extra) addUnknownKeys(json, model, extra, options, rename);
+  return json;
+}
+
+function addOther(json: Json, key: string, value: unknown, cast: Entry[2], options: JsonOptions | undefined): void {
+  if (value === undefined) return;
+  setOwn(json, key, value !== null && cast?.toJson ? cast.toJson(value) : nested(plainJson, value, options));
 }
 
 function addUnknownKeys(
@@ -95,7 +109,7 @@ export function toPlain(model: Instance): Record<string, unknown> {
   }
   const unwrap = (value: unknown): unknown =>
     isModel(value) ? toPlain(value) : Array.isArray(value) ? Array.from(value, unwrap) : value;
-  nested(() => others(model, state).forEach(([name, value]) => setOwn(plain, name, unwrap(value))));
+  for (const [name, value] of others(model, state)) setOwn(plain, name, nested(unwrap, value, undefined));
   return plain;
 }
 
@@ -139,10 +153,6 @@ export function isShown(
   return hidden || (notes?.visibility?.get(name) ?? notes?.visibility?.get(property) ?? !options.hidden);
 }
 
-function hasOthers({ origin: { extras, definition }, notes }: ModelState): boolean {
-  return notes !== undefined || extras.length + definition.appended.length + definition.relations.size > 0;
-}
-
 /** What a model shows besides its attributes. */
 function others(model: Instance, { origin, notes }: ModelState): Entry[] {
   const { extras, definition } = origin;
@@ -165,9 +175,10 @@ function plainJson(value: unknown, options: JsonOptions | undefined): unknown {
   if (typeof value !== 'object' || value === null) return value;
   if (isModel(value)) return (value.toJSON as (options?: JsonOptions) => unknown)(options);
   if (value instanceof Uint8Array) return Buffer.from(value).toString('base64');
-  if (Array.isArray(value) || value instanceof Set) {
-    const items = [];
-    for (const item of value) items.push(plainJson(item, options));
+  if (value instanceof Set) return plainJson([...value], options);
+  if (Array.isArray(value)) {
+    const items = new Array<unknown>(value.length);
+    for (let index = 0; index < items.length; index++) items[index] = plainJson(value[index], options);
     return items;
   }
   if ('toJSON' in value && typeof value.toJSON === 'function') return value.toJSON();
@@ -176,12 +187,16 @@ function plainJson(value: unknown, options: JsonOptions | undefined): unknown {
   );
 }
 
-function nested(work: () => void): void {
+function nested<Options>(
+  convert: (value: unknown, options: Options) => unknown,
+  value: unknown,
+  options: Options,
+): unknown {
   if (depth >= DEEPEST)
     throw new RelataError('The loaded relations lead in a circle. Hide the way back with makeHidden.');
   depth++;
   try {
-    work();
+    return convert(value, options);
   } finally {
     depth--;
   }

@@ -59,10 +59,16 @@ export const ABSENT = 2 ** 20;
 
 export let peekState: (model: object) => ModelState | undefined;
 export let setState: (model: object, state: ModelState) => void;
+/** Most loaded models are only read, so one keeps just these two until its state is asked for. */
+export let setLoaded: (model: object, origin: Origin, row: Readonly<Row>) => void;
+/** A model's origin, unless it has none or has notes. Builds no state. */
+export let originIfPlain: (model: object) => Origin | undefined;
 
 /** Keeps a model's state where `Object.keys`, spreading and `JSON.stringify` cannot see it. */
 export class Stateful {
-  #state: ModelState | undefined;
+  /** An origin for as long as there is a `#row`. */
+  #state: ModelState | Origin | undefined;
+  #row: Readonly<Row> | undefined;
 
   constructor();
   constructor(attributes?: unknown) {
@@ -71,9 +77,9 @@ export class Stateful {
   }
 
   static {
-    peekState = (model) => {
+    const rowOf = (model: object): Readonly<Row> | undefined => {
       try {
-        return (model as Stateful).#state;
+        return (model as Stateful).#row;
       } catch {
         throw new InvalidQueryError(
           `This is a clone or proxy of a ${model.constructor.name}, and does not know its row. ` +
@@ -81,6 +87,23 @@ export class Stateful {
         );
       }
     };
-    setState = (model, state) => void ((model as Stateful).#state = state);
+    peekState = (model) => {
+      const row = rowOf(model);
+      if (row) setState(model, new ModelState((model as Stateful).#state as Origin, row));
+      return (model as Stateful).#state as ModelState | undefined;
+    };
+    setState = (model, state) => {
+      (model as Stateful).#state = state;
+      (model as Stateful).#row = undefined;
+    };
+    setLoaded = (model, origin, row) => {
+      (model as Stateful).#state = origin;
+      (model as Stateful).#row = row;
+    };
+    originIfPlain = (model) => {
+      if (rowOf(model)) return (model as Stateful).#state as Origin;
+      const state = (model as Stateful).#state as ModelState | undefined;
+      return state?.notes ? undefined : state?.origin;
+    };
   }
 }

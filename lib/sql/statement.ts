@@ -8,6 +8,8 @@ export interface Statement {
   readonly effect: 'read' | 'write' | 'schema';
   /** The result must name its columns. */
   readonly needsNames?: boolean;
+  /** How many columns a select gives, where its text fixes that. */
+  readonly width?: number;
   /** It gives one row at most. */
   readonly single?: boolean;
   /** The text is unlikely to come again, so it is not worth a place in a statement cache. */

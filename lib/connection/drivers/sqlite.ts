@@ -9,6 +9,7 @@ import { cannotConnect, queryError, ranTooLong } from '../driver-errors.js';
 import { NO_NAMES, missingDriver } from '../driver.js';
 import type { Endpoint, Limits, Link, MaybePromise, Result, Row, RowSink } from '../driver.js';
 import { registerFunctions } from './sqlite-functions.js';
+import { RowCollector, mayBeRounded } from './sqlite-rows.js';
 import { StatementCache } from './statement-cache.js';
 
 /** After this many rows and statements, the event loop gets a turn: timers fire, and finished results are freed. */
@@ -61,6 +62,7 @@ class SqliteLink implements Link {
   alive = true;
   readonly #database: Sqlite.Database;
   readonly #cache = new StatementCache<Prepared>();
+  readonly #collector: RowCollector;
   readonly #lockWaitMs: number;
   #deadline = Infinity;
   #work = 0;
@@ -68,6 +70,7 @@ class SqliteLink implements Link {
   constructor(database: Sqlite.Database, lockWaitMs: number) {
     this.#database = database;
     this.#lockWaitMs = lockWaitMs;
+    this.#collector = new RowCollector(database);
     registerFunctions(database);
     database.function('relata_in_time', () => this.#checkDeadline());
   }
@@ -158,16 +161,18 @@ class SqliteLink implements Link {
 
   #runNow(statement: Statement, sink: RowSink | undefined): Result {
     try {
-      const prepared = this.#cache.get(statement.sql) ?? this.#prepare(statement);
       // The driver reads arguments much faster than it reads an array.
       const values = statement.bindings.map(bindable);
+      const collected = sink ? undefined : this.#collector.rowsOf(statement, values);
+      if (collected) return { rows: collected, names: NO_NAMES, affected: collected.length };
+      const prepared = this.#cache.get(statement.sql) ?? this.#prepare(statement);
       const { handle } = prepared;
       if (!prepared.returnsRows) {
         const { changes, lastInsertRowid } = handle.run(...values);
         return { rows: [], names: NO_NAMES, affected: changes, insertId: exactInteger(lastInsertRowid as bigint) };
       }
       if (sink) return this.#iterate(prepared, values, statement, sink);
-      let rows = statement.single ? asList(handle.get(...values)) : handle.all(...values);
+      let rows = handle.all(...values);
       if (!prepared.exact && rows.some(mayBeRounded)) rows = makeExact(prepared).all(...values);
       if (prepared.exact) rows.forEach(narrowIntegers);
       return { rows, names: namesOf(prepared, statement), affected: rows.length };
@@ -204,17 +209,6 @@ function isLocked(error: unknown): boolean {
 function bindable(value: SqlValue): unknown {
   if (typeof value === 'number') return Number.isSafeInteger(value) ? BigInt(value) : value;
   return typeof value === 'boolean' ? (value ? 1n : 0n) : value;
-}
-
-function asList(row: Row | undefined): Row[] {
-  return row ? [row] : [];
-}
-
-function mayBeRounded(row: Row): boolean {
-  for (const value of row) {
-    if (typeof value === 'number' && (value > Number.MAX_SAFE_INTEGER || value < Number.MIN_SAFE_INTEGER)) return true;
-  }
-  return false;
 }
 
 function makeExact(prepared: Prepared): Prepared['handle'] {

@@ -28,7 +28,9 @@ export function compile(node: StatementNode, options: CompileOptions): CompiledS
   ): CompiledStatement => {
     const { sql, bindings } = context.finish(text);
     const onConflict = node.kind === 'insert' ? node.conflict?.action : undefined;
-    return { sql, bindings, effect, needsNames: outputs.some(isWildcard), oneOff: context.oneOff, onConflict, outputs };
+    const needsNames = outputs.some(isWildcard);
+    const width = needsNames ? undefined : outputs.length;
+    return { sql, bindings, effect, needsNames, width, oneOff: context.oneOff, onConflict, outputs };
   };
   switch (node.kind) {
     case 'select': {
