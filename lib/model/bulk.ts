@@ -1,9 +1,10 @@
 import type { Executor, RunOptions } from '../connection/executor.js';
 import { transact } from '../connection/scopes.js';
 import { InvalidQueryError } from '../errors.js';
-import { givenColumns, insertsOf, runsOf } from '../query/inserting.js';
+import { insertsOf, runsOf } from '../query/inserting.js';
 import type { Grid } from '../query/inserting.js';
-import { areValues, realName } from '../sql/compiler/index.js';
+import { isExprCell, realName } from '../sql/compiler/index.js';
+import type { SqlValue } from '../sql/codec.js';
 import type { Cell } from '../sql/nodes.js';
 import type { Statement } from '../sql/statement.js';
 import { kindOf } from '../sql/wording.js';
@@ -94,17 +95,34 @@ function statementsFor(
   run: RunOptions | undefined,
 ): Statement[] {
   const { dialect } = executor;
+  const { bulkLoad } = dialect;
   const { id, source, fields } = definition;
   const table = realName(source, executor.compileOptions());
   const all = fields.map(({ column }) => column);
   return consecutive(rows, (row) => id && row[id.index] === undefined).flatMap((part) => {
-    const grid = givenColumns({ columns: all, rows: part });
-    const { columns } = grid;
+    const positions = [...all.keys()].filter((at) => part[0][at] !== undefined);
+    const load = {
+      table: dialect.quoteTable(table),
+      columns: positions.map((at) => dialect.quote(all[at])),
+      positions,
+    };
     const loads =
-      dialect.bulkLoad && columns.length > 0 && areValues(grid.rows)
-        ? [...runsOf(grid.rows, ROWS_PER_BATCH)].flatMap((some) => dialect.bulkLoad!(table, columns, some))
-        : insertsOf(source, grid, dialect.capabilities).map((node) => executor.compile(node, run));
-    const advance = id && columns.includes(id.column) && dialect.advanceSequence(table, id.column);
+      bulkLoad && positions.length > 0 && giveValuesAlike(part)
+        ? [...runsOf(part, ROWS_PER_BATCH)].flatMap((some) => bulkLoad({ ...load, rows: some }))
+        : insertsOf(source, { columns: all, rows: part }, dialect.capabilities).map((node) =>
+            executor.compile(node, run),
+          );
+    const advance = id && positions.includes(id.index) && dialect.advanceSequence(table, id.column);
     return advance ? [...loads, advance] : loads;
   });
+}
+
+/** Whether all rows give the columns that the first does, and none gives an expression. */
+function giveValuesAlike(rows: Grid['rows']): rows is SqlValue[][] {
+  const [first] = rows;
+  for (const row of rows) {
+    for (let at = 0; at < row.length; at++)
+      if ((row[at] === undefined) !== (first[at] === undefined) || isExprCell(row[at])) return false;
+  }
+  return true;
 }

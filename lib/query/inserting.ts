@@ -26,7 +26,7 @@ export function* runsOf<Row extends readonly Cell[]>(
   let characters = 0;
   for (const row of rows) {
     let size = 0;
-    for (const cell of row) size += typeof cell === 'string' || cell instanceof Uint8Array ? cell.length : 0;
+    for (const cell of row) if (typeof cell === 'string' || ArrayBuffer.isView(cell)) size += cell.length;
     if (
       run.length > 0 &&
       (run.length >= mostRows || characters + size > MOST_CHARACTERS || belongs?.(row, run[0], false) === false)

@@ -79,6 +79,14 @@ export interface Truncation {
   readonly finish?: Statement;
 }
 
+/** Rows to store. The table and the columns are quoted, and `positions` tells where a row has each column's value. */
+export interface Load {
+  readonly table: string;
+  readonly columns: readonly string[];
+  readonly positions: readonly number[];
+  readonly rows: readonly (readonly SqlValue[])[];
+}
+
 /** The rows of a query that takes a lock. */
 export interface LockedRows {
   /** They are groups or distinct rows. */
@@ -276,7 +284,7 @@ export abstract class Dialect {
   }
 
   /** Loads rows faster than an insert does, where the engine has a way. */
-  bulkLoad?(table: TableName, columns: readonly string[], rows: readonly (readonly SqlValue[])[]): Statement[];
+  readonly bulkLoad: ((load: Load) => Statement[]) | undefined = undefined;
 
   /** What takes the place of an insert's `values`, where the engine reads arrays faster than it does rows. */
   insertedArrays?(

@@ -68,6 +68,28 @@ describeEngines('the driver', (engine) => {
     expect(await everyWay('essays')).to.deep.equal([rows, rows, rows]);
   });
 
+  it('gives named columns in the order asked for, however many they are', async () => {
+    await DB.table('notes').insert([3, 1, 4, 2].map((id) => ({ id, body: `${id % 3}` })));
+    for (const width of [1, 2, 1001]) {
+      const names = Array.from({ length: width }, (_, index) => `id as c${index}`);
+      const sorted = DB.table('notes').select(names).orderBy('body', 'desc').orderBy('id', 'desc');
+      const last = async (query) => (await query.get()).map((row) => row[`c${width - 1}`]);
+      expect([await last(sorted), await last(sorted.offset(1).limit(2))]).to.deep.equal([
+        [2, 4, 1, 3],
+        [4, 1],
+      ]);
+    }
+  });
+
+  it('keeps the digits of a long integer in a select that gave only short ones before', async () => {
+    await DB.statement('create table growing (id integer, value bigint)');
+    const values = [1, 2n ** 53n + 1n, 2];
+    for (const [id, value] of values.entries()) {
+      await DB.table('growing').insert({ id, value });
+      expect(await DB.table('growing').orderBy('id').pluck('value')).to.deep.equal(values.slice(0, id + 1));
+    }
+  });
+
   it('keeps every bit of a float by every route', async () => {
     await DB.statement('create table floats (id integer, value double precision)');
     const values = fc.sample(fc.double({ noNaN: true, noDefaultInfinity: true }), { seed: 3, numRuns: 300 });

@@ -173,6 +173,27 @@ describeEngines('writing many models', (engine) => {
       expect(counts).to.deep.equal(engine.pick({ postgres: [3, 0], mysql: [0, 3], sqlite: [0, 5] }));
     });
 
+    it('keeps apart the instants that the rows of a batch share, and those that they do not', async () => {
+      const day = (number) => new Date(Date.UTC(2020, 0, 1 + number, 0, 0, 0, number % 2)).toISOString();
+      const rows = emails(3002).map((row, index) => ({
+        ...row,
+        createdAt: day(Math.floor(index / 1000)),
+        updatedAt: day(index === 1999 ? 99 : 10 + Math.floor(index / 1000)),
+      }));
+      await User.write(rows);
+      const stored = (await User.orderBy('id').get()).toJSON();
+      expect(stored.map(({ email, createdAt, updatedAt }) => ({ email, createdAt, updatedAt }))).to.deep.equal(rows);
+    });
+
+    it('stores rows with more values than a statement binds', async () => {
+      class Survey extends Model {}
+      const names = Array.from({ length: 70 }, (_, index) => `answer${index}`);
+      for (const name of names) column.integer()(Survey.prototype, name);
+      const rows = Array.from({ length: 1000 }, (_, n) => Object.fromEntries(names.map((name, at) => [name, n + at])));
+      await Survey.write(rows);
+      expect((await Survey.orderBy('answer0').get()).toJSON()).to.deep.equal(rows);
+    });
+
     it('stores nothing if the source fails, and closes a source that it gives up', async () => {
       async function* failing() {
         yield* emails(5001);

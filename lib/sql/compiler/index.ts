@@ -14,7 +14,7 @@ import { compileChange, compileInsert, compileUpdateEach, picksByKey } from './w
 export { encodeOperand, realName } from './context.js';
 export type { CompileOptions } from './context.js';
 export { bareUnion } from './select.js';
-export { areValues, asDocument, isExprCell } from './write.js';
+export { asDocument, isExprCell } from './write.js';
 
 const RECURSION: Recursion = { select: compileSelect, condition: compileCondition };
 

@@ -31,7 +31,7 @@ export function isExprCell(cell: Cell): cell is Expr {
 }
 
 /** Whether every cell is a value, and none a default or an expression. */
-export function areValues(rows: readonly (readonly Cell[])[]): rows is readonly (readonly SqlValue[])[] {
+function areValues(rows: readonly (readonly Cell[])[]): rows is readonly (readonly SqlValue[])[] {
   return rows.every((row) => row.every((cell) => cell !== undefined && !isExprCell(cell)));
 }
 

@@ -16,10 +16,12 @@ import type { Conflict, FunctionName, JsonPath, Lock } from '../nodes.js';
 import { MYSQL_INERT } from '../raw-text.js';
 import { plainStatement } from '../statement.js';
 import type { Statement } from '../statement.js';
+import { loadWithVariables } from './bulk-loads.js';
 
 /** Reported as the insert id when a single row was ignored, since the row count does not tell. */
 export const IGNORED_ROW_ID = Number.MAX_SAFE_INTEGER;
 
+const MOST_BINDINGS = 65535;
 const TYPES = {
   float: 'double',
   text: 'longtext',
@@ -52,6 +54,7 @@ export class MysqlDialect extends Dialect {
   override readonly havingNeedsAliases = true;
   override readonly numberingFrame: string;
   override readonly neverInChange: string | undefined;
+  override readonly bulkLoad: Dialect['bulkLoad'];
   override readonly defaultRow = '() values ()';
   override readonly idStep: Statement = { sql: 'select @@auto_increment_increment', bindings: [], effect: 'read' };
   protected override readonly quoteMark = '`';
@@ -69,6 +72,8 @@ export class MysqlDialect extends Dialect {
     this.numberingFrame = flavour === 'mysql' ? ' rows unbounded preceding' : '';
     // Beside a constant, MySQL drops a subquery, and then refuses the change for reading its own table there.
     this.neverInChange = flavour === 'mysql' ? 'connection_id() = 0' : undefined;
+    // MySQL has deprecated setting a variable inside a statement.
+    this.bulkLoad = flavour === 'mariadb' ? (load) => loadWithVariables(load, MOST_BINDINGS) : undefined;
     this.capabilities = {
       returning: capabilitiesOf === 'mariadb',
       insertId: true,
@@ -82,7 +87,7 @@ export class MysqlDialect extends Dialect {
       selfReferencingWrites: capabilitiesOf === 'mariadb',
       exactJsonText: flavour === 'mariadb',
       unboundedUniques: flavour === 'mariadb',
-      maxBindings: 65535,
+      maxBindings: MOST_BINDINGS,
     };
   }
 

@@ -16,7 +16,9 @@ import type { FunctionName, JsonPath, Lock } from '../nodes.js';
 import { POSTGRES_INERT } from '../raw-text.js';
 import { plainStatement } from '../statement.js';
 import type { Statement } from '../statement.js';
+import { byteaText, loadByCopy } from './bulk-loads.js';
 
+const LARGEST_INTEGER = 2 ** 31 - 1;
 const TYPES = {
   float: 'double precision',
   text: 'text',
@@ -30,11 +32,10 @@ const TYPES = {
 };
 const INTEGER_TYPES = { 1: 'smallint', 2: 'smallint', 3: 'integer', 4: 'integer', 8: 'bigint' };
 const JSON_CASTS = { string: 'text', number: 'numeric', boolean: 'boolean' };
-const COPY_ESCAPES: Record<string, string> = { '\\': '\\\\', '\n': '\\n', '\r': '\\r', '\t': '\\t' };
-const LARGEST_INTEGER = 2 ** 31 - 1;
 
 export class PostgresDialect extends Dialect {
   readonly name = 'postgres';
+  override readonly bulkLoad = loadByCopy;
   readonly label = 'PostgreSQL';
   readonly inert = POSTGRES_INERT;
   readonly operators = new Set([
@@ -234,12 +235,6 @@ export class PostgresDialect extends Dialect {
     return { sql, bindings: [this.quoteTable(table), column], effect: 'write' };
   }
 
-  override bulkLoad(table: TableName, columns: readonly string[], rows: readonly (readonly SqlValue[])[]): Statement[] {
-    const sql = `copy ${this.quoteTable(table)} (${columns.map((column) => this.quote(column)).join(', ')}) from stdin`;
-    const payload = rows.map((row) => `${row.map(copyText).join('\t')}\n`).join('');
-    return [{ sql, bindings: [], effect: 'write', oneOff: true, payload }];
-  }
-
   override insertedArrays(
     table: TableName,
     columns: readonly string[],
@@ -280,17 +275,6 @@ function jsonAt(json: string, path: JsonPath, binder: Binder): string {
   return `jsonb_path_query_first(${json}::jsonb, ${binder.bind(`strict ${jsonPathText(path)}`)}::jsonpath, '{}', true)`;
 }
 
-function copyText(value: SqlValue): string {
-  if (value === null) return '\\N';
-  if (typeof value === 'object') return `\\${byteaText(value)}`;
-  if (typeof value !== 'string') return String(value);
-  return /[\\\n\r\t]/.test(value) ? value.replace(/[\\\n\r\t]/g, (character) => COPY_ESCAPES[character]) : value;
-}
-
-function byteaText(bytes: Uint8Array): string {
-  return `\\x${Buffer.from(bytes).toString('hex')}`;
-}
-
 /** Beside an empty array of the real column, the values take its type, be that citext or an enum. */
 function arrayLike(bound: string, column: string, table: string): string {
   return `coalesce(${bound}, array(select ${column} from ${table} where false))`;
@@ -306,8 +290,9 @@ function mayBeArray(value: SqlValue): boolean {
 
 function arrayText(values: readonly SqlValue[]): string {
   const items = values.map((value) => {
-    const text = value instanceof Uint8Array ? byteaText(value) : value;
-    return typeof text === 'string' ? `"${text.replace(/["\\]/g, '\\$&')}"` : String(text);
+    if (typeof value !== 'string' && !ArrayBuffer.isView(value)) return String(value);
+    const text = typeof value === 'string' ? value : byteaText(value);
+    return `"${/["\\]/.test(text) ? text.replace(/["\\]/g, '\\$&') : text}"`;
   });
   return `{${items.join()}}`;
 }

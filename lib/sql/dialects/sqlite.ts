@@ -15,12 +15,11 @@ import type { FunctionName, JsonPath } from '../nodes.js';
 import { SQLITE_INERT } from '../raw-text.js';
 import { plainStatement } from '../statement.js';
 import type { Statement } from '../statement.js';
+import { loadBySelect } from './bulk-loads.js';
 
 /** The most digits that SQLite's floating-point numbers keep. Wider decimals are stored as text. */
 const FLOAT_DIGITS = 15;
 const LONGEST_BOUND_LIST = 16;
-/** Longer inserts are slower for each row. */
-const VALUES_PER_LOAD = 500;
 
 const TYPES = {
   integer: 'integer',
@@ -40,6 +39,7 @@ const JSON_TYPES = { string: `'text'`, number: `'integer', 'real'`, boolean: `'t
 /** Functions named `relata_…` are registered by the driver. */
 export class SqliteDialect extends Dialect {
   readonly name = 'sqlite';
+  override readonly bulkLoad = loadBySelect;
   readonly label = 'SQLite';
   readonly inert = SQLITE_INERT;
   readonly operators = new Set(['glob', 'not glob', 'match', 'is', 'is not']);
@@ -228,27 +228,6 @@ export class SqliteDialect extends Dialect {
       steps: steps.map((sql) => plainStatement(sql)),
       finish: plainStatement('pragma defer_foreign_keys = off'),
     };
-  }
-
-  /** Binding is most of the work, so a value that all rows share, such as their timestamp, is bound once. */
-  override bulkLoad(table: TableName, columns: readonly string[], rows: readonly (readonly SqlValue[])[]): Statement[] {
-    const [first] = rows;
-    const positions = [...columns.keys()];
-    const varying = positions.filter((at) => at === 0 || rows.some((row) => row[at] !== first[at]));
-    const shared = first.filter((_, at) => !varying.includes(at));
-    const list = positions.map((at) => (varying.includes(at) ? `column${varying.indexOf(at) + 1}` : '?'));
-    const names = columns.map((column) => this.quote(column));
-    const head = `insert into ${this.quoteTable(table)} (${names.join(', ')}) select ${list.join(', ')} from (values `;
-    const marks = `(${varying.map(() => '?').join(', ')})`;
-    const sqlFor = (count: number): string => `${head}${Array(count).fill(marks).join(', ')})`;
-    const size = Math.ceil(VALUES_PER_LOAD / varying.length);
-    const whole = sqlFor(size);
-    return Array.from({ length: Math.ceil(rows.length / size) }, (_, index) => {
-      const some = rows.slice(index * size, (index + 1) * size);
-      const bindings = [...shared];
-      for (const row of some) for (const at of varying) bindings.push(row[at]);
-      return { sql: some.length === size ? whole : sqlFor(some.length), bindings, effect: 'write' };
-    });
   }
 
   explain(sql: string): string {
