@@ -7,7 +7,7 @@ const LAST_MILLIS = 253_402_300_799_999;
 const DAYS_BEFORE_1970 = 719_468;
 const MONTH_LENGTHS = [0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
 const DAYS_IN_400_YEARS = 146_097;
-const [DASH, COLON, SPACE, POINT, PLUS, ZERO, LETTER_T, LETTER_Z] = [...'-: .+0TZ'].map((character) =>
+const [DASH, COLON, SPACE, POINT, ZERO, LETTER_T, LETTER_Z] = [...'-: .0TZ'].map((character) =>
   character.charCodeAt(0),
 );
 
@@ -52,33 +52,26 @@ export function leadingDay(text: string): number {
   const year = pairAt(text, 0) * 100 + pairAt(text, 2);
   const month = pairAt(text, 5);
   const day = pairAt(text, 8);
-  if (year < 1 || month < 1 || month > 12 || day < 1) return NaN;
-  if (day > MONTH_LENGTHS[month] && !(month === 2 && day === 29 && isLeapYear(year))) return NaN;
-  return dayMillis(year, month, day);
+  return isRealDay(year, month, day) ? dayMillis(year, month, day) : NaN;
 }
 
-/**
- * Reads what drivers give, `YYYY-MM-DD HH:MM:SS` with an optional fraction and `+00`, and allocates nothing.
- * Gives NaN for other text.
- */
-export function storedMillis(text: string): number {
-  if (text.charCodeAt(10) !== SPACE || text.charCodeAt(13) !== COLON || text.charCodeAt(16) !== COLON) return NaN;
+/** Reads what drivers give, `YYYY-MM-DD HH:MM:SS` with an optional fraction. Gives undefined for other text. */
+export function storedCivil(text: string): Civil | undefined {
+  if (text.charCodeAt(4) !== DASH || text.charCodeAt(7) !== DASH || text.charCodeAt(10) !== SPACE) return undefined;
+  if (text.charCodeAt(13) !== COLON || text.charCodeAt(16) !== COLON) return undefined;
+  const year = pairAt(text, 0) * 100 + pairAt(text, 2);
+  const month = pairAt(text, 5);
+  const day = pairAt(text, 8);
   const hour = pairAt(text, 11);
   const minute = pairAt(text, 14);
   const second = pairAt(text, 17);
-  if ((hour | minute | second) < 0 || hour > 23 || minute > 59 || second > 59) return NaN;
-  let millis = ((hour * 60 + minute) * 60 + second) * 1000;
-  let end = text.length;
-  if (end > 21 && text.charCodeAt(end - 3) === PLUS && pairAt(text, end - 2) === 0) end -= 3;
-  if (end > 19) {
-    if (end === 20 || text.charCodeAt(19) !== POINT) return NaN;
-    for (let index = 20, weight = 100; index < end; index++, weight = (weight / 10) | 0) {
-      const digit = text.charCodeAt(index) - ZERO;
-      if (digit < 0 || digit > 9) return NaN;
-      millis += digit * weight;
-    }
-  }
-  return leadingDay(text) + millis;
+  const millisecond = text.length === 19 ? 0 : fractionMillis(text);
+  if ((hour | minute | second | millisecond) < 0 || hour > 23 || minute > 59 || second > 59) return undefined;
+  return isRealDay(year, month, day) ? { year, month, day, hour, minute, second, millisecond } : undefined;
+}
+
+export function civilMillis({ year, month, day, hour, minute, second, millisecond }: Civil): number {
+  return dayMillis(year, month, day) + ((hour * 60 + minute) * 60 + second) * 1000 + millisecond;
 }
 
 /** Midnight UTC of a day. Unlike `Date.UTC`, it takes years before 100 as they are. */
@@ -170,6 +163,23 @@ function pairAt(text: string, index: number): number {
   const tens = text.charCodeAt(index) - ZERO;
   const ones = text.charCodeAt(index + 1) - ZERO;
   return tens >= 0 && tens <= 9 && ones >= 0 && ones <= 9 ? tens * 10 + ones : -10_000;
+}
+
+/** The whole milliseconds in the fraction that ends a stored instant, or -1 if anything else ends it. */
+function fractionMillis(text: string): number {
+  if (text.length < 21 || text.charCodeAt(19) !== POINT) return -1;
+  let millis = 0;
+  for (let index = 20, weight = 100; index < text.length; index++, weight = (weight / 10) | 0) {
+    const digit = text.charCodeAt(index) - ZERO;
+    if (digit < 0 || digit > 9) return -1;
+    millis += digit * weight;
+  }
+  return millis;
+}
+
+function isRealDay(year: number, month: number, day: number): boolean {
+  if (year < 1 || month < 1 || month > 12 || day < 1) return false;
+  return day <= MONTH_LENGTHS[month] || (month === 2 && day === 29 && isLeapYear(year));
 }
 
 function isLeapYear(year: number): boolean {

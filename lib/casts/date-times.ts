@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { DateTime, FixedOffsetZone, Settings } from 'luxon';
-import { civilOf } from './calendar.js';
+import { type Civil, civilOf } from './calendar.js';
 
 export const UTC = FixedOffsetZone.utcInstance;
 
@@ -25,24 +25,24 @@ let defaults: Defaults | undefined;
  * What `DateTime.fromMillis` gives in UTC, field for field. Luxon takes several times as long, chiefly to give each
  * value a locale of its own, and that would be most of the cost of loading a row.
  */
-export function utc(millis: number): DateTime {
+export function utc(millis: number, civil = civilOf(millis)): DateTime {
   const { locale } = defaults && stillHold(defaults) ? defaults : (defaults = currentDefaults());
-  return locale ? new Assembled(millis, locale) : fromLuxon(millis);
+  return locale ? new Assembled(millis, civil, locale) : fromLuxon(millis);
 }
 
-function assemble(this: Record<string, unknown>, millis: number, locale: Locale): void {
+function assemble(this: Record<string, unknown>, millis: number, civil: Civil, locale: Locale): void {
   this.ts = millis;
   this._zone = UTC;
   this.loc = locale;
   this.invalid = null;
   this.weekData = null;
   this.localWeekData = null;
-  this.c = civilOf(millis);
+  this.c = civil;
   this.o = 0;
   this.isLuxonDateTime = true;
 }
 assemble.prototype = DateTime.prototype;
-const Assembled = assemble as unknown as new (millis: number, locale: Locale) => DateTime;
+const Assembled = assemble as unknown as new (millis: number, civil: Civil, locale: Locale) => DateTime;
 
 function fromLuxon(millis: number): DateTime {
   return DateTime.fromMillis(millis, { zone: UTC });
@@ -65,7 +65,10 @@ function currentDefaults(): Defaults {
     calendar: Settings.defaultOutputCalendar,
     week: Settings.defaultWeekSettings,
     locale:
-      locale && isDeepStrictEqual(new Assembled(SAMPLE_MILLIS, locale), fromLuxon(SAMPLE_MILLIS)) ? locale : undefined,
+      locale &&
+      isDeepStrictEqual(new Assembled(SAMPLE_MILLIS, civilOf(SAMPLE_MILLIS), locale), fromLuxon(SAMPLE_MILLIS))
+        ? locale
+        : undefined,
   };
 }
 

@@ -4,6 +4,7 @@ import { DefinitionError } from '../errors.js';
 import { type StoredValue, ValueFault } from '../sql/codec.js';
 import { kindOf, quoted } from '../sql/wording.js';
 import {
+  civilMillis,
   dayMillis,
   dayText,
   instantText,
@@ -11,7 +12,7 @@ import {
   leadingDay,
   millisOfDay,
   parseInstant,
-  storedMillis,
+  storedCivil,
   withinYears,
   type WrittenInstant,
 } from './calendar.js';
@@ -58,7 +59,7 @@ export function dateTimeCast({ format }: DateOptions = {}): Cast<DateTime> {
     ...ordering,
     name: 'dateTime',
     type: { kind: 'dateTime' },
-    read: (stored) => utc(readMillis(stored)),
+    read: readInstant,
     operand(input) {
       if (typeof input !== 'string') return instantText(accept(input).toMillis());
       const { millis, finer } = fromText(input);
@@ -124,9 +125,9 @@ const ordering = {
   boundsSchema: (): JsonSchema => ({}),
 };
 
-function readMillis(stored: StoredValue): number {
-  const millis = typeof stored === 'string' ? storedMillis(stored) : NaN;
-  return Number.isNaN(millis) ? withinYears(readUncommon(stored).millis) : millis;
+function readInstant(stored: StoredValue): DateTime {
+  const civil = typeof stored === 'string' ? storedCivil(stored) : undefined;
+  return civil ? utc(civilMillis(civil), civil) : utc(withinYears(readUncommon(stored).millis));
 }
 
 function readDay(stored: StoredValue): number {

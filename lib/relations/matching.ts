@@ -48,7 +48,8 @@ export async function fetchFor(
   const [{ cast, expr }] = remote;
   if (remote.length === 1 && (cast.type.kind === 'integer' || cast.type.kind === 'uuid')) {
     const isSelected = expr.kind === 'field' && expr.source === undefined && node.selections.length === 0;
-    const fetched = await query.fetch(perParent(restricted(node, [matchingRows(exprs, keys)]), [expr], isSelected));
+    const owned = restricted(node, [matchingRows(exprs, query.executor.dialect.padded(keys))]);
+    const fetched = await query.fetch(perParent(owned, [expr], isSelected));
     const position = fetched.outputs.findIndex(({ name, field }) =>
       isSelected ? field === expr.field : name === matchName(0),
     );

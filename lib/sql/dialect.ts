@@ -182,8 +182,18 @@ export abstract class Dialect {
   readonly numberingFrame: string = '';
 
   inList(term: Term, values: readonly StoredValue[], binder: Binder): string {
-    if (values.length > 16) binder.markOneOff();
+    if (!this.keepsListOf(values.length)) binder.markOneOff();
     return `${term.sql} in (${values.map((value) => this.comparand(value, term, binder)).join(', ')})`;
+  }
+
+  /** Whether a statement with a list of this many values is worth keeping prepared. */
+  protected keepsListOf(length: number): boolean {
+    return length <= 16;
+  }
+
+  /** The keys of an eager load, with some repeated where that lets the engine reuse a statement. */
+  padded<Key>(keys: readonly Key[]): readonly Key[] {
+    return keys;
   }
 
   /** A query, made fit to follow `in`. */

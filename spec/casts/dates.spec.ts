@@ -45,10 +45,26 @@ describe('date and time casts', () => {
     );
     // Every day of one whole cycle of the calendar, and the first and last instants.
     for (let day = Date.UTC(1800, 0, 1); day < Date.UTC(2200, 0, 1); day += 86_400_000) {
-      const { year, month, day: ofMonth } = instant.read(instantText(day));
-      assert.equal(Date.UTC(year, month - 1, ofMonth), day);
+      const value = instant.read(instantText(day));
+      assert.deepEqual([Date.UTC(value.year, value.month - 1, value.day), value.toMillis()], [day, day]);
     }
     [Date.parse('0001-01-01T00:00:00Z'), -1, 0, Date.parse('9999-12-31T23:59:59.999Z')].forEach(agrees);
+  });
+
+  it('reads or refuses a stored instant with one wrong character as it does the same in ISO 8601', () => {
+    const outcome = (text) => {
+      try {
+        return instant.read(text).toISO();
+      } catch (error) {
+        return error.message;
+      }
+    };
+    const text = '2024-02-29 23:50:19.120456';
+    for (const at of [...text].keys())
+      for (const character of at === 10 ? [] : ['', ...'0369/:-.x']) {
+        const changed = text.slice(0, at) + character + text.slice(at + 1);
+        expect(outcome(changed), changed).to.equal(outcome(changed.replace(' ', 'T')));
+      }
   });
 
   it("follows luxon's default locale, and one value's use leaves the others as new", () => {

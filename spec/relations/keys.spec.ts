@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import { DB, InvalidQueryError, Model, UniqueViolationError, belongsTo, belongsToMany, column } from 'relata';
 import { hasMany, hasManyThrough, morphMany, morphTo, table } from 'relata';
 import type { BelongsTo, BelongsToMany, HasMany, HasManyThrough, MorphMany, MorphTo } from 'relata';
-import { refused, rejects } from '../support/assertions.js';
+import { refused, rejects, statementsOf } from '../support/assertions.js';
 import { describeEngines } from '../support/engines.js';
 import { counted, sorted } from './blog.js';
 
@@ -233,6 +233,17 @@ describeEngines('relations of many rows', () => {
       ({ id, byId, byCode }) => `${byId.pluck('id')} ${byCode.pluck('id')}` === `${id} ${id}`,
     );
     expect(matched.length).to.equal(70_000);
+  });
+
+  it('loads each related row once for any number of keys, by one statement for similar numbers', async () => {
+    const statementFor = async (count) => {
+      let boxes;
+      const sent = await statementsOf(async () => (boxes = await Box.orderBy('id').limit(count).with('byId').get()));
+      expect(boxes.all().map(({ byId }) => byId.pluck('id'))).to.deep.equal(ids.slice(0, count).map((id) => [id]));
+      return sent[1];
+    };
+    for (const count of [16, 17, 32, 33, 4096, 4097]) await statementFor(count);
+    expect(await statementFor(70)).to.equal(await statementFor(120));
   });
 
   it('attaches 70,000 keys or none, and syncs them', async () => {

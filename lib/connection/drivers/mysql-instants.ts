@@ -29,7 +29,8 @@ export function readInstantsDirectly(connection: mysql.Connection): void {
 function readInstant(this: Packet, decimals: number, separator: string | null, columnType?: number): string {
   const { buffer, offset } = this;
   const length = buffer[offset];
-  const micros = length === TO_THE_MICROSECOND ? buffer.readUInt32LE(offset + 8) : 0;
+  const micros =
+    length === TO_THE_MICROSECOND ? buffer[offset + 8] | (buffer[offset + 9] << 8) | (buffer[offset + 10] << 16) : 0;
   const isInstant = (columnType === DATETIME || columnType === TIMESTAMP) && length >= TO_THE_SECOND;
   if (!isInstant || micros % 1000 !== 0)
     return (Object.getPrototypeOf(this) as Packet).readDateTimeString.call(this, decimals, separator, columnType);

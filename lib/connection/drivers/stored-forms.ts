@@ -4,6 +4,7 @@ const [ZERO, NINE, POINT] = [...'09.'].map((character) => character.charCodeAt(0
 
 /** Brings a server's timestamp to the form that SQLite stores, so that plain rows read the same everywhere. */
 export function canonicalInstant(text: string): string {
+  if (text.length === MILLIS_END && text.charCodeAt(MILLIS_END - 1) !== ZERO) return text;
   if (text.length === SECONDS_END || text[SECONDS_END] !== '.') return text;
   if (text.length === MILLIS_END) return text.endsWith('.000') ? text.slice(0, SECONDS_END) : text;
   if (!/^\.\d+$/.test(text.slice(SECONDS_END))) return text;

@@ -22,6 +22,8 @@ import { loadWithVariables } from './bulk-loads.js';
 export const IGNORED_ROW_ID = Number.MAX_SAFE_INTEGER;
 
 const MOST_BINDINGS = 65535;
+/** The server holds memory for each value of a prepared statement. */
+const LONGEST_KEPT_LIST = 4096;
 const TYPES = {
   float: 'double',
   text: 'longtext',
@@ -141,6 +143,16 @@ export class MysqlDialect extends Dialect {
     if (term.type?.kind !== 'json') return super.inList(term, values, binder);
     // IN would compare JSON values as text.
     return `(${values.map((value) => `${term.sql} = ${this.comparand(value, term, binder)}`).join(' or ')})`;
+  }
+
+  /** Only a prepared statement gives rows in binary, which are read in half the time. Powers of two keep those few. */
+  override padded<Key>(keys: readonly Key[]): readonly Key[] {
+    if (super.keepsListOf(keys.length) || keys.length > LONGEST_KEPT_LIST) return keys;
+    return keys.concat(Array(nextPowerOfTwo(keys.length) - keys.length).fill(keys.at(-1)));
+  }
+
+  protected override keepsListOf(length: number): boolean {
+    return super.keepsListOf(length) || (length <= LONGEST_KEPT_LIST && length === nextPowerOfTwo(length));
   }
 
   override inSubquery(sql: string, limited: boolean): string {
@@ -300,4 +312,8 @@ export class MysqlDialect extends Dialect {
     );
     return checks.length === 0 ? at(path) : `if(${checks.join(' and ')}, ${at(path)}, null)`;
   }
+}
+
+function nextPowerOfTwo(count: number): number {
+  return 2 ** (32 - Math.clz32(count - 1));
 }
