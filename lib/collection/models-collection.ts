@@ -6,7 +6,7 @@ import { isMember, requireClass } from './members.js';
 import { derive, fill, setMemberClass, sourceOf } from './model-array.js';
 import { readPath } from './paths.js';
 import { forEachClass, freshCopies, queryOf, saveModels } from './storage.js';
-import type { Callback, CheckedPath, ColumnName, ValueAt } from './types.js';
+import type { Callback, CheckedPath, ColumnName, Plucked, ValueAt } from './types.js';
 import { undecidedArrays } from './undecided-array.js';
 
 type Mapped<Result extends Member> = 0 extends 1 & Result ? Result[] : ModelsCollection<Result>;
@@ -64,12 +64,12 @@ export class ModelsCollection<
   }
 
   /** The value of a column, or of a path such as `'user.name'`, for each model. */
-  pluck<Path extends string>(column: CheckedPath<M, Path>): ValueAt<M, Path>[];
+  pluck<Path extends string>(column: CheckedPath<M, Path>): Plucked<M, Path>[];
   /** The same in a Map, under the values of another column. The last of a repeated key wins. */
   pluck<Path extends string, Key extends string>(
     column: CheckedPath<M, Path>,
     key: CheckedPath<M, Key>,
-  ): Map<ValueAt<M, Key>, ValueAt<M, Path>>;
+  ): Map<Plucked<M, Key>, Plucked<M, Path>>;
   pluck(column: string, key?: string): unknown {
     const values = readPath(this, column);
     return key === undefined ? values : zip(mapKeys(sourceOf(this), key), values);

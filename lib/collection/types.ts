@@ -49,6 +49,9 @@ export type ValueAt<M, Path> = Path extends keyof M
     ? ValueBeyond<NonNullable<M[Head]>, Rest> | NullOf<M[Head]>
     : never;
 
+/** The same as `ValueAt`. As a result type, it keeps the compiler from trying every path to infer `Path` from. */
+export type Plucked<M, Path> = ValueAt<M, Path> extends infer Value ? Value : never;
+
 type StepName<M> = AttributeName<M> | RelationName<M>;
 
 type Holder<Value> = Value extends ListOf<infer Element> ? Element : Value extends Indivisible ? never : Value;
@@ -61,8 +64,13 @@ type Checked<M, Path, Before extends string> = [M] extends [never]
       ? Checked<Holder<NonNullable<M[Head]>>, Rest, `${Before}${Head}.`>
       : `${Before}${StepName<M>}`;
 
-/** `Path` if it leads somewhere, or else the paths that were open at its first wrong step. */
-export type CheckedPath<M, Path> = Path extends Checked<M, Path, ''> ? Path : Checked<M, Path, ''>;
+/**
+ * `Path` if it leads somewhere, or else the paths that were open at its first wrong step.
+ * The `infer` holds the check back until the path is known; without it the compiler would first try them all.
+ */
+export type CheckedPath<M, Path> = [Path] extends [infer Given] ? NoInfer<PathOrOpen<M, Given>> : Path;
+
+type PathOrOpen<M, Path> = Path extends Checked<M, Path, ''> ? Path : Checked<M, Path, ''>;
 
 type Alike<Value> = Value extends DateTime
   ? DateTime | Date

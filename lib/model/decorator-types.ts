@@ -13,13 +13,15 @@ type Verdict<Check extends PropertyCheck, Value> = (Check & { value: Value })['v
 export type FieldDecorator<Check extends PropertyCheck> = <Target, Context>(
   target: Target,
   context: Context &
-    (Context extends ClassFieldDecoratorContext<never, infer Value>
-      ? Verdict<Check, Value>
-      : Context extends keyof Target
-        ? Verdict<Check, Target[Context]>
-        : Context extends string
-          ? unknown
-          : Mismatch<'this decorator belongs on a field'>),
+    NoInfer<
+      Context extends { kind: 'field'; access: { get(object: never): infer Value } }
+        ? Verdict<Check, Value>
+        : Context extends keyof Target
+          ? Verdict<Check, Target[Context]>
+          : Context extends string
+            ? unknown
+            : Mismatch<'this decorator belongs on a field'>
+    >,
 ) => void;
 
 /** A decorator for a hook. A hook stops a write by throwing, so it returns nothing. */

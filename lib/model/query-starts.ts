@@ -197,7 +197,7 @@ export class QueryStarts extends Stateful {
   /** `query().make(…)`. */
   declare static make: S.Start<'make'>;
   /** `query().create(…)`. */
-  declare static create: S.Start<'create'>;
+  declare static create: S.StaticCreate;
   /** `query().forceCreate(…)`. */
   declare static forceCreate: S.Start<'forceCreate'>;
   /** `query().createMany(…)`. */

@@ -21,6 +21,9 @@ export type Start<Name extends keyof ModelQuery<unknown>> = <M>(
   ...args: NoInfer<Parameters<Extract<ModelQuery<M>[Name], Method>>>
 ) => ReturnType<Extract<ModelQuery<M>[Name], Method>>;
 
+/** Spelled out, since `Start` has the compiler build a whole query type and a tuple for each model. */
+export type StaticCreate = <M>(this: ModelClass<M>, attributes?: NoInfer<R.Input<M>>) => Promise<M>;
+
 export interface StaticWhere {
   <M>(this: ModelClass<M>, conditions: NoInfer<Group<M>>): ModelQuery<M>;
   <M, S extends ColumnOf<M> | T.ConditionList<ColumnsOf<M>>>(

@@ -59,9 +59,15 @@ type Checked<M, Path, Before extends string, Suffix> =
             ? `${Before}(there are no relations here)`
             : `${Before}${RelationName<M>}`;
 
-/** `Path` if it is a path of relations from `M`, and else the paths that were open at its first wrong step. */
-export type RelationPath<M, Path, Suffix = undefined> =
-  Path extends Checked<M, Path, '', Suffix> ? Path : Checked<M, Path, '', Suffix>;
+/**
+ * `Path` if it is a path of relations from `M`, and else the paths that were open at its first wrong step.
+ * The `infer` holds the check back until the path is known.
+ */
+export type RelationPath<M, Path, Suffix = undefined> = [Path] extends [infer Given]
+  ? NoInfer<PathOrOpen<M, Given, Suffix>>
+  : Path;
+
+type PathOrOpen<M, Path, Suffix> = Path extends Checked<M, Path, '', Suffix> ? Path : Checked<M, Path, '', Suffix>;
 
 /** A callback that narrows the relation at the end of `Path`. */
 export type Constrain<M, Path> = (query: RelatedQuery<PropertyAt<M, Path>>) => Subquery;

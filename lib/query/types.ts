@@ -90,9 +90,9 @@ export type Accepted<Value> = unknown extends Value
 export type QueryArgument<Kind extends QueryKind, Row = unknown> =
   Subquery<Row> | ((query: Kind['blank']) => Subquery<Row>);
 
-/** What a subject can be compared with. It is conditional so that a message spells it out. */
-export type Comparand<Columns, S> = [S] extends [unknown]
-  ? Accepted<SubjectValue<Columns, S>> | Computed<Columns> | Subquery
+/** What a subject can be compared with. The `infer` keeps the compiler from trying every column first. */
+export type Comparand<Columns, S> = [S] extends [infer Given]
+  ? Accepted<SubjectValue<Columns, Given>> | Computed<Columns> | Subquery
   : never;
 
 type PatternOperator = 'like' | 'not like' | 'ilike' | 'not ilike';
