@@ -1,4 +1,5 @@
 import { andThen } from '../connection/driver.js';
+import type { Result } from '../connection/driver.js';
 import type { Executor } from '../connection/executor.js';
 import { executorNamed } from '../connection/registry.js';
 import type { SqlValue } from '../sql/codec.js';
@@ -9,7 +10,6 @@ import { perDefinition } from './instances.js';
 import { modelQuery } from './model-query.js';
 import { globalScopesOf } from './query-settings.js';
 import { readerFor } from './reader.js';
-import type { Reader } from './reader.js';
 import { isPlain } from './row-statements.js';
 import type { Origin } from './state.js';
 
@@ -18,8 +18,7 @@ interface Lookup {
   readonly dialect: Dialect;
   readonly sql: string;
   readonly width: number | undefined;
-  readonly build: Reader['build'];
-  readonly origin: Origin;
+  modelOf(result: Result): Instance | null;
 }
 
 const lookups = perDefinition((): { last?: Lookup } => ({}));
@@ -35,9 +34,9 @@ export function findByKey(definition: Definition, key: unknown): Promise<Instanc
   const slot = lookups(definition);
   if (slot.last?.executor !== executor || slot.last.dialect !== executor.dialect)
     slot.last = lookupFor(definition, executor, key);
-  const { sql, width, build, origin } = slot.last;
+  const { sql, width, modelOf } = slot.last;
   const result = executor.run({ sql, bindings, effect: 'read', width, single: true });
-  return andThen(result, ({ rows }) => (rows.length > 0 ? build(rows[0], origin) : null));
+  return andThen(result, modelOf);
 }
 
 /** Undefined for a key that the query has a better answer to. */
@@ -59,12 +58,12 @@ function lookupFor(definition: Definition, executor: Executor, key: unknown): Lo
       .toNode(),
   );
   const { build, positions, extras } = readerFor(definition, knownOutputs(outputs));
+  const origin: Origin = { definition, connection: executor.name, positions, extras };
   return {
     executor,
     dialect: executor.dialect,
     sql,
     width,
-    build,
-    origin: { definition, connection: executor.name, positions, extras },
+    modelOf: ({ rows }) => (rows.length > 0 ? build(rows[0], origin) : null),
   };
 }

@@ -101,13 +101,13 @@ function ofShape(
 
 /** Whether the values are compared in the ordinary way. Dialects write other SQL for long numbers and decimals. */
 export function isPlain(attributes: readonly Attribute[], values: readonly SqlValue[]): boolean {
-  return values.every((value, index) =>
-    typeof value === 'string'
-      ? attributes[index].cast.type.kind !== 'decimal'
-      : Number.isInteger(value) &&
-        Math.abs(value as number) <= LARGEST_PLAIN_NUMBER &&
-        attributes[index].cast.type.kind === 'integer',
-  );
+  for (let index = 0; index < values.length; index++) {
+    const value = values[index];
+    const { kind } = attributes[index].cast.type;
+    const isSmall = Number.isInteger(value) && Math.abs(value as number) <= LARGEST_PLAIN_NUMBER;
+    if (typeof value === 'string' ? kind === 'decimal' : !isSmall || kind !== 'integer') return false;
+  }
+  return true;
 }
 
 /** Where JSON text is not read exactly, the SQL that stores it depends on its numbers. */

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { DB, InvalidQueryError, ModelNotFoundError, ModelsCollection } from 'relata';
+import { DB, InvalidQueryError, Model, ModelNotFoundError, ModelsCollection, column, table } from 'relata';
 import { refused, rejects, statementsOf } from '../support/assertions.js';
 import { describeEngines } from '../support/engines.js';
 import { Post, User, useTables } from './fixtures.js';
@@ -23,6 +23,21 @@ describeEngines('reading models', () => {
     }
     expect((await User.findOrFail(2)).email).to.equal('bob');
     expect((await User.findMany([3, 1, 99])).modelKeys()).to.have.members([1, 3]);
+  });
+
+  it('finds what a query finds in a sorted view, where a key may be repeated', async () => {
+    @table('ranks', { view: true })
+    class Rank extends Model {
+      @column.integer({ primary: true }) id;
+      @column.integer() votes;
+    }
+    await DB.statement('create view ranks as select votes % 2 as id, votes from users order by votes % 4 desc, votes');
+    try {
+      const { votes } = await Rank.where('id', 1).first();
+      expect([(await Rank.find(1)).votes, (await Rank.find(1)).votes]).to.deep.equal([votes, votes]);
+    } finally {
+      await DB.statement('drop view ranks');
+    }
   });
 
   it('finds nothing for null and for keys that no row has', async () => {

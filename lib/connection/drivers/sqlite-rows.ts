@@ -4,7 +4,7 @@ import type { Row } from '../driver.js';
 import { StatementCache } from './statement-cache.js';
 
 interface Wrapped {
-  /** Undefined once the select has given an integer that needs a bigint. */
+  /** Undefined once the select has given what this route cannot carry, such as an integer that needs a bigint. */
   handle: Sqlite.Statement<unknown[], number> | undefined;
   used: boolean;
 }
@@ -15,41 +15,47 @@ interface Wrapped {
  */
 export class RowCollector {
   readonly #database: Sqlite.Database;
-  readonly #cache = new StatementCache<Wrapped>();
+  readonly #forMany = new StatementCache<Wrapped>();
+  readonly #forOne = new StatementCache<Wrapped>();
   #rows: Row[] | undefined;
+  #calls = 0;
 
   constructor(database: Sqlite.Database) {
     this.#database = database;
     const options = { varargs: true, directOnly: true, safeIntegers: false };
     const step = (_: unknown, ...row: Row): void => void this.#rows?.push(row);
     database.aggregate('relata_rows', { ...options, start: null, step: step as never });
-    database.function('relata_row', options, (...row) => this.#rows?.push(row as Row));
+    // A plain function is cheaper for one row, but may be shown others before they are sorted. So it counts them.
+    database.function('relata_row', options, (...row) => {
+      this.#rows &&= [row as Row];
+      return ++this.#calls;
+    });
   }
 
   /** Undefined where the statement must run as it is written. */
   rowsOf(statement: Statement, values: readonly unknown[]): Row[] | undefined {
     if (!statement.width) return undefined;
-    const wrapped = this.#cache.get(statement.sql) ?? this.#wrap(statement);
+    const cache = statement.single ? this.#forOne : this.#forMany;
+    const wrapped = cache.get(statement.sql) ?? this.#wrap(statement, cache);
     if (!wrapped?.handle) return undefined;
-    let rows: Row[] = (this.#rows = []);
+    this.#rows = [];
+    this.#calls = 0;
     try {
-      const count = wrapped.handle.get(...values);
-      // A plain function may see rows before they are sorted; its answer tells which came first.
-      if (count && rows.length > 1) rows = [rows[count - 1]];
+      const call = wrapped.handle.get(...values) ?? 0;
+      if (call !== this.#calls || this.#rows.some(mayBeRounded)) return (wrapped.handle = undefined);
+      return this.#rows;
     } finally {
       this.#rows = undefined;
     }
-    if (!rows.some(mayBeRounded)) return rows;
-    return (wrapped.handle = undefined);
   }
 
-  #wrap({ sql, width, single, oneOff }: Statement): Wrapped | undefined {
+  #wrap({ sql, width, single, oneOff }: Statement, cache: StatementCache<Wrapped>): Wrapped | undefined {
     const cells = Array.from({ length: width as number }, (_, index) => `c${index}`).join(', ');
     const take = single ? 'relata_row' : 'relata_rows';
     try {
       const text = `with relata_result (${cells}) as (${sql}\n) select ${take}(${cells}) from relata_result`;
       const wrapped = { handle: this.#database.prepare<unknown[], number>(text).pluck(), used: false };
-      return oneOff ? wrapped : this.#cache.add(sql, wrapped);
+      return oneOff ? wrapped : cache.add(sql, wrapped);
     } catch {
       // It has more columns than a function takes, or a fault, which the statement itself will report.
       return undefined;
