@@ -35,6 +35,31 @@ export interface Civil {
   readonly millisecond: number;
 }
 
+/**
+ * A plain object, but from a constructor. V8 puts the objects of a literal straight into its old space once the first
+ * have lived long, and a stream's memory then grows by a third.
+ */
+function setFields(
+  this: Record<keyof Civil, number>,
+  year: number,
+  month: number,
+  day: number,
+  hour: number,
+  minute: number,
+  second: number,
+  millisecond: number,
+): void {
+  this.year = year;
+  this.month = month;
+  this.day = day;
+  this.hour = hour;
+  this.minute = minute;
+  this.second = second;
+  this.millisecond = millisecond;
+}
+setFields.prototype = Object.prototype;
+const PlainCivil = setFields as unknown as new (...fields: Parameters<typeof setFields>) => Civil;
+
 /** Reads a date with an optional time and offset. With no offset it is in UTC. */
 export function parseInstant(text: string): WrittenInstant | undefined {
   const match = ISO_TEXT.exec(text);
@@ -67,7 +92,7 @@ export function storedCivil(text: string): Civil | undefined {
   const second = pairAt(text, 17);
   const millisecond = text.length === 19 ? 0 : fractionMillis(text);
   if ((hour | minute | second | millisecond) < 0 || hour > 23 || minute > 59 || second > 59) return undefined;
-  return isRealDay(year, month, day) ? { year, month, day, hour, minute, second, millisecond } : undefined;
+  return isRealDay(year, month, day) ? new PlainCivil(year, month, day, hour, minute, second, millisecond) : undefined;
 }
 
 export function civilMillis({ year, month, day, hour, minute, second, millisecond }: Civil): number {

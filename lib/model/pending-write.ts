@@ -17,7 +17,7 @@ export class PendingWrite {
   readonly row: (SqlValue | undefined)[];
   /** The attributes that the statement gives. */
   readonly written: Attribute[] = [];
-  readonly #supplied: [Attribute, unknown][] = [];
+  readonly #supplied: { attribute: Attribute; value: unknown }[] = [];
 
   constructor(
     readonly model: Instance,
@@ -88,13 +88,13 @@ export class PendingWrite {
   /** Writes a value that Relata chose. */
   supply(attribute: Attribute, { value, stored }: Supplied): void {
     this.#give(attribute, stored);
-    this.#supplied.push([attribute, value]);
+    this.#supplied.push({ attribute, value });
   }
 
   /** Notes a value that the database chose. */
   learn(attribute: Attribute, stored: SqlValue): void {
     this.row[attribute.index] = stored;
-    this.#supplied.push([attribute, readAttribute(this.definition, attribute, stored)]);
+    this.#supplied.push({ attribute, value: readAttribute(this.definition, attribute, stored) });
   }
 
   /** Makes the model agree with what was stored, in a way that a rollback takes back. */
@@ -102,8 +102,8 @@ export class PendingWrite {
     const { model, state, definition } = this;
     const { row, positions, exists, origin, changed } = state;
     const log = undoLog(executor);
-    const before = log && this.#supplied.map(([attribute]) => attribute.get(model));
-    for (const [attribute, value] of this.#supplied) attribute.set(model, value);
+    const before = log && this.#supplied.map(({ attribute }) => attribute.get(model));
+    this.#supplied.forEach(({ attribute, value }) => attribute.set(model, value));
     state.row = this.row as SqlValue[];
     state.positions = newOrigin(definition).positions;
     state.changed = exists ? this.written : undefined;
@@ -112,7 +112,7 @@ export class PendingWrite {
     if (!before) return;
     log.push(() => {
       Object.assign(state, { row, positions, exists, origin, changed });
-      this.#supplied.forEach(([attribute], index) => attribute.set(model, before[index]));
+      this.#supplied.forEach(({ attribute }, index) => attribute.set(model, before[index]));
     });
   }
 

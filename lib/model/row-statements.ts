@@ -60,7 +60,7 @@ export function updateRow(
     executor,
     definition,
     isPlain(by, identity) && bindsPlainly(executor, written) && `update ${indexes(written)}`,
-    [...values, ...identity],
+    values.concat(identity),
     () => ({
       kind: 'update',
       target: rowsWith(definition, by, [identity]),
