@@ -126,7 +126,7 @@ export type StaticWith = <
   Callbacks extends object = object,
 >(
   this: ModelClass<M>,
-  ...relations: R.LoadArguments<NoInfer<M>, Path, Keys, Callbacks>
+  ...relations: R.LoadArguments<M, Path, Keys, Callbacks>
 ) => ModelQuery<M, R.AfterLoad<M, Path, Callbacks>>;
 
 export type StaticWithout = <M, Path extends string>(
