@@ -15,38 +15,62 @@ export interface Waiter {
   reject(error: unknown): void;
 }
 
-/** Those who wait for a connection, first come first served. */
+interface Place extends Waiter {
+  before: Place | undefined;
+  after: Place | undefined;
+}
+
+/**
+ * Those who wait for a connection, first come first served. It is a linked list because a busy `Set` holds on to those
+ * who have left until the next full garbage collection, and so makes every pause longer.
+ */
 export class WaitQueue {
-  readonly #waiters = new Set<Waiter>();
+  #first: Place | undefined;
+  #last: Place | undefined;
+  #length = 0;
 
   get length(): number {
-    return this.#waiters.size;
+    return this.#length;
   }
 
   wait(signal?: AbortSignal, limit?: { ms: number; error(): Error }): Promise<Link> {
     return new Promise((resolve, reject) => {
-      const abort = (): void => waiter.reject(signal?.reason);
-      const timer = limit && setTimeout(() => waiter.reject(limit.error()), limit.ms);
+      const abort = (): void => place.reject(signal?.reason);
+      const timer = limit && setTimeout(() => place.reject(limit.error()), limit.ms);
       const leaving =
         <T>(settle: (outcome: T) => void) =>
         (outcome: T): void => {
-          this.#waiters.delete(waiter);
+          this.#remove(place);
           clearTimeout(timer);
           signal?.removeEventListener('abort', abort);
           settle(outcome);
         };
-      const waiter: Waiter = { resolve: leaving(resolve), reject: leaving(reject) };
-      this.#waiters.add(waiter);
+      const place: Place = { resolve: leaving(resolve), reject: leaving(reject), before: this.#last, after: undefined };
+      if (this.#last) this.#last.after = place;
+      else this.#first = place;
+      this.#last = place;
+      this.#length++;
       signal?.addEventListener('abort', abort);
     });
   }
 
   /** The longest waiting. It leaves the queue when it is settled. */
   first(): Waiter | undefined {
-    return this.#waiters.size === 0 ? undefined : this.#waiters.values().next().value;
+    return this.#first;
   }
 
   rejectAll(error: unknown): void {
-    for (const waiter of this.#waiters) waiter.reject(error);
+    while (this.#first) this.#first.reject(error);
+  }
+
+  #remove(place: Place): void {
+    const { before, after } = place;
+    if (!before && place !== this.#first) return;
+    if (before) before.after = after;
+    else this.#first = after;
+    if (after) after.before = before;
+    else this.#last = before;
+    place.before = place.after = undefined;
+    this.#length--;
   }
 }

@@ -53,6 +53,23 @@ describeEngines('the pool', (engine) => {
     expect(order).to.deep.equal([1, 2, 3, 4, 5]);
   });
 
+  it('keeps the order of the others when the first, a middle or the last waiter leaves', async () => {
+    const database = connect({ pool: { size: 1 } });
+    await database.ping();
+    const release = await hold(database);
+    const leaving = new AbortController();
+    const store = (id, signal) => database.table('notes').signal(signal).insert({ id });
+    const staying = new AbortController().signal;
+    const sent = [];
+    database.on('query', ({ bindings }) => sent.push(...bindings));
+    const waiters = Promise.allSettled([1, 2, 3, 4, 5].map((id) => store(id, id % 2 ? leaving.signal : staying)));
+    await until(() => database.pool.waiting === 5);
+    leaving.abort();
+    expect(database.pool.waiting).to.equal(2);
+    await Promise.all([waiters, store(6, staying), release()]);
+    expect(sent).to.deep.equal([2, 4, 6]);
+  });
+
   it('finishes more transactions than it has connections, with hooks and eager loads', async () => {
     await DB.schema.createTables([Author, Book]);
     const database = connect({ pool: { size: 2 } });
