@@ -1,4 +1,5 @@
 import { ValueFault } from '../sql/codec.js';
+import type { InstantMaker } from '../sql/statement.js';
 import { withoutTrailingZeros } from './digits.js';
 
 export const DAY_MILLIS = 86_400_000;
@@ -91,9 +92,15 @@ export function storedCivil(text: string): Civil | undefined {
   const minute = pairAt(text, 14);
   const second = pairAt(text, 17);
   const millisecond = text.length === 19 ? 0 : fractionMillis(text);
-  if ((hour | minute | second | millisecond) < 0 || hour > 23 || minute > 59 || second > 59) return undefined;
-  return isRealDay(year, month, day) ? new PlainCivil(year, month, day, hour, minute, second, millisecond) : undefined;
+  return realCivil(year, month, day, hour, minute, second, millisecond);
 }
+
+/** Undefined unless the parts are those of an instant in the years 1 to 9999. */
+export const realCivil: InstantMaker<Civil> = (year, month, day, hour, minute, second, millisecond) => {
+  if ((hour | minute | second | millisecond) < 0 || hour > 23 || minute > 59 || second > 59) return undefined;
+  if (millisecond > 999 || year > 9999 || !isRealDay(year, month, day)) return undefined;
+  return new PlainCivil(year, month, day, hour, minute, second, millisecond);
+};
 
 export function civilMillis({ year, month, day, hour, minute, second, millisecond }: Civil): number {
   return dayMillis(year, month, day) + ((hour * 60 + minute) * 60 + second) * 1000 + millisecond;

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { DateTime, FixedOffsetZone, Settings } from 'luxon';
-import { type Civil, civilOf } from './calendar.js';
+import type { InstantMaker } from '../sql/statement.js';
+import { type Civil, civilMillis, civilOf, realCivil, storedCivil } from './calendar.js';
 
 export const UTC = FixedOffsetZone.utcInstance;
 
@@ -28,6 +29,18 @@ let defaults: Defaults | undefined;
 export function utc(millis: number, civil = civilOf(millis)): DateTime {
   const { locale } = defaults && stillHold(defaults) ? defaults : (defaults = currentDefaults());
   return locale ? new Assembled(millis, civil, locale) : fromLuxon(millis);
+}
+
+export const instantOf: InstantMaker<DateTime> = (year, month, day, hour, minute, second, millisecond) => {
+  const civil = realCivil(year, month, day, hour, minute, second, millisecond);
+  return civil && utc(civilMillis(civil), civil);
+};
+
+/** The instant whose stored form is exactly this text. Undefined for any other way of writing one. */
+export function exactInstant(text: string): DateTime | undefined {
+  const civil = storedCivil(text);
+  const form = civil?.millisecond ? 'YYYY-MM-DD HH:MM:SS.SSS' : 'YYYY-MM-DD HH:MM:SS';
+  return civil && text.length === form.length ? utc(civilMillis(civil), civil) : undefined;
 }
 
 function assemble(this: Record<string, unknown>, millis: number, civil: Civil, locale: Locale): void {

@@ -5,7 +5,7 @@ export type { Cast, JsonSchema, JsonValue } from './cast.js';
 export { checkOptionNames } from './common.js';
 export { type CastDefinition, defineCast } from './custom.js';
 export { dateCast, type DateOptions, dateTimeCast, holdsDates } from './dates.js';
-export { utc } from './date-times.js';
+export { exactInstant, instantOf, utc } from './date-times.js';
 export { decimalCast, type DecimalOptions } from './decimal.js';
 export { durationCast, type DurationOptions, type DurationUnit } from './duration.js';
 export { enumCast, type EnumMember, type EnumValues, flagsCast } from './enums.js';

@@ -105,12 +105,16 @@ export class Executor {
     return compile(node, this.compileOptions(run));
   }
 
-  /** Compiles a tree for this server and runs it. */
-  async execute(node: StatementNode, options?: RunOptions): Promise<{ statement: CompiledStatement; result: Result }> {
+  /** Compiles a tree for this server and runs it, as `adapt` leaves it. */
+  async execute(
+    node: StatementNode,
+    options?: RunOptions,
+    adapt?: (statement: CompiledStatement) => CompiledStatement,
+  ): Promise<{ statement: CompiledStatement; result: Result }> {
     const meeting = this.ready();
     if (meeting) await meeting;
     const statement = this.compile(node, options);
-    const result = this.run(statement, options);
+    const result = this.run(adapt?.(statement) ?? statement, options);
     return { statement, result: result instanceof Promise ? await result : result };
   }
 

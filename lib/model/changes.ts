@@ -4,17 +4,18 @@ import type { Attribute, Definition, Instance } from './contracts.js';
 import { attributeNamed } from './definition.js';
 import { stateOf } from './instances.js';
 import { readAttribute, readEmbedded } from './reader.js';
+import { isInstant } from './snapshots.js';
 import type { ModelState } from './state.js';
 
 /** Compares by value with the stored form, so a change made inside a JSON value or a set is seen too. */
 export function hasChanged(model: Instance, state: ModelState, attribute: Attribute): boolean {
   const value = attribute.get(model);
-  const stored = state.exists ? state.stored(attribute) : undefined;
+  const stored = state.exists ? state.remembered(attribute) : undefined;
   if (value === undefined || stored === undefined || value === null || stored === null) return value !== stored;
   const { cast } = attribute;
-  if (typeof stored === cast.passes && value === stored) return false;
+  if (value === stored && (typeof stored === cast.passes || isInstant(stored))) return false;
   try {
-    const original = cast.read(stored);
+    const original = isInstant(stored) ? stored : cast.read(stored);
     return value !== original && cast.compare(cast.accept(value), original) !== 0;
   } catch (error) {
     // What cannot be stored is certainly not what is stored. Saving it says why.

@@ -5,19 +5,22 @@ import { executorNamed } from '../connection/registry.js';
 import type { SqlValue } from '../sql/codec.js';
 import type { Dialect } from '../sql/dialect.js';
 import { knownOutputs } from '../sql/statement.js';
+import type { Statement } from '../sql/statement.js';
 import type { Definition, Instance } from './contracts.js';
 import { perDefinition } from './instances.js';
 import { modelQuery } from './model-query.js';
 import { globalScopesOf } from './query-settings.js';
 import { readerFor } from './reader.js';
 import { isPlain } from './row-statements.js';
+import { instantMakers } from './snapshots.js';
 import type { Origin } from './state.js';
 
 interface Lookup {
   readonly executor: Executor;
   readonly dialect: Dialect;
   readonly sql: string;
-  readonly width: number | undefined;
+  readonly width: Statement['width'];
+  readonly instants: Statement['instants'];
   modelOf(result: Result): Instance | null;
 }
 
@@ -34,8 +37,8 @@ export function findByKey(definition: Definition, key: unknown): Promise<Instanc
   const slot = lookups(definition);
   if (slot.last?.executor !== executor || slot.last.dialect !== executor.dialect)
     slot.last = lookupFor(definition, executor, key);
-  const { sql, width, modelOf } = slot.last;
-  const result = executor.run({ sql, bindings, effect: 'read', width, single: true });
+  const { sql, width, instants, modelOf } = slot.last;
+  const result = executor.run({ sql, bindings, effect: 'read', width, instants, single: true });
   return andThen(result, modelOf);
 }
 
@@ -51,19 +54,20 @@ function plainKey({ cast }: Definition['key'][number], key: unknown): SqlValue[]
 
 function lookupFor(definition: Definition, executor: Executor, key: unknown): Lookup {
   const query = modelQuery(definition);
-  const { sql, width, outputs } = executor.compile(
-    query
-      .narrowed(query.keyCondition([key]))
-      .limit(1)
-      .toNode(),
-  );
-  const { build, positions, extras } = readerFor(definition, knownOutputs(outputs));
+  const node = query
+    .narrowed(query.keyCondition([key]))
+    .limit(1)
+    .toNode();
+  const { sql, width, outputs } = executor.compile(node);
+  const known = knownOutputs(outputs);
+  const { build, positions, extras } = readerFor(definition, known);
   const origin: Origin = { definition, connection: executor.name, positions, extras };
   return {
     executor,
     dialect: executor.dialect,
     sql,
     width,
+    instants: instantMakers(known),
     modelOf: ({ rows }) => (rows.length > 0 ? build(rows[0], origin) : null),
   };
 }

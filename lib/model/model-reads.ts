@@ -3,7 +3,6 @@ import { collectionOf } from '../collection/models-collection.js';
 import { strayClause } from '../query/comparisons.js';
 import { nameArgument } from '../query/expression.js';
 import type { Subquery } from '../query/expression.js';
-import type { Fetched } from '../query/rows.js';
 import { tableQuery } from '../query/table-query.js';
 import type * as T from '../query/types.js';
 import { Writes } from '../query/writes.js';
@@ -17,9 +16,10 @@ import type { Definition, Instance } from './contracts.js';
 import { keyOf } from './definition.js';
 import { deletedAtOf } from './deleting.js';
 import { loadRelations, loadsOf } from './eager.js';
+import { Hydration, hydrate } from './hydrating.js';
+import type { ModelRows } from './hydrating.js';
 import { globalScopesOf } from './query-settings.js';
 import type { ModelSettings } from './query-settings.js';
-import { hydrate } from './reader.js';
 
 /** How a model's query reads: under its scopes, into models, with their relations. */
 export abstract class ModelReads<Kind extends T.QueryKind, Columns, Row> extends Writes<Kind, Columns, Row> {
@@ -104,14 +104,26 @@ export abstract class ModelReads<Kind extends T.QueryKind, Columns, Row> extends
   }
 
   /** @internal */
-  override materialize(fetched: Fetched): Row[] | Promise<Row[]> {
+  override async read(node: SelectNode): Promise<Row[]> {
+    return this.materialize(await this.fetchForModels(node));
+  }
+
+  /** @internal The rows are for `modelsOf` alone: an instant among them may be a `DateTime` already. */
+  async fetchForModels(node: SelectNode): Promise<ModelRows> {
+    const hydration = new Hydration(this.definition, this.executor.name);
+    const { outputs, rows } = await this.fetch(node, (statement) => hydration.adapt(statement));
+    return { outputs, rows, hydration };
+  }
+
+  /** @internal */
+  override materialize(fetched: ModelRows): Row[] | Promise<Row[]> {
     const models = this.modelsOf(fetched);
     const list = collectionOf(memberClassOf(this.definition.modelClass), models) as unknown as Row[];
     return this.loadInto(models)?.then(() => list) ?? list;
   }
 
   /** @internal */
-  modelsOf(fetched: Fetched): Instance[] {
+  modelsOf(fetched: ModelRows): Instance[] {
     return hydrate(this.definition, fetched, this.executor.name);
   }
 

@@ -1,20 +1,22 @@
+import { exactInstant } from '../casts/index.js';
 import type { Row } from '../connection/driver.js';
 import { InvalidQueryError } from '../errors.js';
 import { readValue, setOwn } from '../query/rows.js';
-import type { Fetched } from '../query/rows.js';
-import type { SqlValue } from '../sql/codec.js';
+import type { Codec, SqlValue } from '../sql/codec.js';
 import type { Output } from '../sql/statement.js';
 import { quoted } from '../sql/wording.js';
 import { isEmbedding } from './contracts.js';
 import type { Attribute, Definition, Embedding, Instance } from './contracts.js';
 import { generated } from './generating.js';
 import { perDefinition } from './instances.js';
+import { isInstant, isRememberedWhole } from './snapshots.js';
+import type { Remembered } from './snapshots.js';
 import { ABSENT, setLoaded } from './state.js';
 import type { Origin } from './state.js';
 
 const MOST_READERS = 100;
 
-/** Builds models from rows that have one list of columns. */
+/** Builds models from rows that have one list of columns. A model takes its row over, as its snapshot. */
 export interface Reader {
   readonly positions: readonly number[];
   readonly extras: readonly Output[];
@@ -35,16 +37,6 @@ type Step = { readonly property: string } & (
 );
 
 const readers = perDefinition(() => new Map<string, Reader>());
-
-/** The models for some rows. They remember each other, for lazy loading. */
-export function hydrate(definition: Definition, { outputs, rows }: Fetched, connection: string): Instance[] {
-  if (rows.length === 0) return [];
-  const { positions, extras, build } = readerFor(definition, outputs);
-  const origin: Origin = { definition, connection, positions, extras };
-  const models = rows.map((row) => build(row, origin));
-  if (models.length > 1 && definition.relations.size > 0) origin.siblings = models.map((model) => new WeakRef(model));
-  return models;
-}
 
 export function readerFor(definition: Definition, outputs: readonly Output[]): Reader {
   const known = readers(definition);
@@ -126,6 +118,8 @@ function stepFor(
   const { name, cast, index } = property;
   if (positions[index] === ABSENT) return undefined;
   const label = `${definition.name}.${name}`;
+  if (isRememberedWhole(property))
+    return { kind: 'row', property: name, read: (row) => takeInstant(row, positions[index], cast, label) };
   return {
     kind: 'cell',
     property: name,
@@ -133,6 +127,14 @@ function stepFor(
     passes: cast.passes,
     read: (stored) => readValue(stored, cast, label),
   };
+}
+
+/** Reads an instant, and leaves it in the row where it says all that its text did. */
+function takeInstant(row: Remembered[], position: number, cast: Codec, label: string): unknown {
+  const cell = row[position];
+  if (typeof cell !== 'string') return isInstant(cell) ? cell : readValue(cell, cast, label);
+  const instant = exactInstant(cell);
+  return instant ? (row[position] = instant) : readValue(cell, cast, label);
 }
 
 export function readAttribute(definition: Definition, attribute: Attribute, stored: SqlValue): unknown {

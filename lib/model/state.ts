@@ -1,8 +1,9 @@
-import type { Row } from '../connection/driver.js';
 import { InvalidQueryError } from '../errors.js';
 import type { SqlValue } from '../sql/codec.js';
 import type { Output } from '../sql/statement.js';
 import type { Attribute, Definition, Instance } from './contracts.js';
+import { storedForm } from './snapshots.js';
+import type { Remembered, Snapshot } from './snapshots.js';
 
 /** What the models of one result share. */
 export interface Origin {
@@ -42,14 +43,18 @@ export class ModelState {
   constructor(
     public origin: Origin,
     /** What the database held when the model was last loaded or saved. It is replaced, never changed. */
-    public row: Readonly<Row> | undefined,
+    public row: Snapshot | undefined,
   ) {
     this.exists = row !== undefined;
     this.positions = origin.positions;
   }
 
   /** Undefined where the stored value is not known. */
-  stored({ index }: Attribute): SqlValue | undefined {
+  stored(attribute: Attribute): SqlValue | undefined {
+    return storedForm(this.remembered(attribute));
+  }
+
+  remembered({ index }: Attribute): Remembered | undefined {
     return this.row?.[this.positions[index]];
   }
 }
@@ -60,7 +65,7 @@ export const ABSENT = 2 ** 20;
 export let peekState: (model: object) => ModelState | undefined;
 export let setState: (model: object, state: ModelState) => void;
 /** Most loaded models are only read, so one keeps just these two until its state is asked for. */
-export let setLoaded: (model: object, origin: Origin, row: Readonly<Row>) => void;
+export let setLoaded: (model: object, origin: Origin, row: Snapshot) => void;
 /** A model's origin, unless it has none or has notes. Builds no state. */
 export let originIfPlain: (model: object) => Origin | undefined;
 
@@ -68,7 +73,7 @@ export let originIfPlain: (model: object) => Origin | undefined;
 export class Stateful {
   /** An origin for as long as there is a `#row`. */
   #state: ModelState | Origin | undefined;
-  #row: Readonly<Row> | undefined;
+  #row: Snapshot | undefined;
 
   constructor();
   constructor(attributes?: unknown) {
@@ -77,7 +82,7 @@ export class Stateful {
   }
 
   static {
-    const rowOf = (model: object): Readonly<Row> | undefined => {
+    const rowOf = (model: object): Snapshot | undefined => {
       try {
         return (model as Stateful).#row;
       } catch {

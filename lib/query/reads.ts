@@ -4,6 +4,7 @@ import type { StoredValue } from '../sql/codec.js';
 import { encodeOperand } from '../sql/compiler/index.js';
 import type { AggregateName, Condition, SelectNode } from '../sql/nodes.js';
 import { alignOutputs } from '../sql/statement.js';
+import type { CompiledStatement } from '../sql/statement.js';
 import { listArgument } from './arguments.js';
 import { whereCondition } from './comparisons.js';
 import type { SecondArgument } from './conditions.js';
@@ -157,8 +158,8 @@ export abstract class Reads<Kind extends T.QueryKind, Columns, Row> extends Sele
   }
 
   /** @internal */
-  async fetch(node: SelectNode): Promise<Fetched> {
-    const { statement, result } = await this.executor.execute(node, this.state.run);
+  async fetch(node: SelectNode, adapt?: (statement: CompiledStatement) => CompiledStatement): Promise<Fetched> {
+    const { statement, result } = await this.executor.execute(node, this.state.run, adapt);
     return { outputs: alignOutputs(statement.outputs, result.names), rows: result.rows };
   }
 

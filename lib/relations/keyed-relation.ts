@@ -103,7 +103,7 @@ export abstract class KeyedRelation<
       const rows = this.many
         ? fetched.rows
         : fetched.rows.filter((row) => taken.size < taken.add(keyIndexOf(row)).size);
-      models = query.modelsOf({ outputs: fetched.outputs, rows });
+      models = query.modelsOf(rows.length === fetched.rows.length ? fetched : { outputs: fetched.outputs, rows });
       for (let index = 0; index < rows.length; index++) {
         const own: Instance[] | undefined = groups[keyIndexOf(rows[index])];
         // V8 has no fast `push` for a subclass of Array.

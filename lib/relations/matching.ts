@@ -1,9 +1,9 @@
 import type { Row } from '../connection/driver.js';
 import { InvalidQueryError } from '../errors.js';
 import type { Instance } from '../model/contracts.js';
+import type { ModelRows } from '../model/hydrating.js';
 import { withoutTies } from '../query/paging.js';
 import { aggregated } from '../query/projection.js';
-import type { Fetched } from '../query/rows.js';
 import {
   ONE,
   allOf,
@@ -39,17 +39,18 @@ export async function fetchFor(
   query: RelationQuery<Instance>,
   remote: readonly Remote[],
   keys: readonly SqlValue[][],
-): Promise<{ fetched: Fetched; keyIndexOf(row: Row): number }> {
+): Promise<{ fetched: ModelRows; keyIndexOf(row: Row): number }> {
   const node = query.resultNode();
   const exprs = remote.map(({ expr }) => expr);
   if (keys.length === 1 && !groupsRows(node)) {
-    return { fetched: await query.fetch(restricted(node, [matchingRows(exprs, keys)])), keyIndexOf: () => 0 };
+    const fetched = await query.fetchForModels(restricted(node, [matchingRows(exprs, keys)]));
+    return { fetched, keyIndexOf: () => 0 };
   }
   const [{ cast, expr }] = remote;
   if (remote.length === 1 && (cast.type.kind === 'integer' || cast.type.kind === 'uuid')) {
     const isSelected = expr.kind === 'field' && expr.source === undefined && node.selections.length === 0;
     const owned = restricted(node, [matchingRows(exprs, query.executor.dialect.padded(keys))]);
-    const fetched = await query.fetch(perParent(owned, [expr], isSelected));
+    const fetched = await query.fetchForModels(perParent(owned, [expr], isSelected));
     const position = fetched.outputs.findIndex(({ name, field }) =>
       isSelected ? field === expr.field : name === matchName(0),
     );
@@ -66,7 +67,7 @@ export async function fetchFor(
     ...node.joins,
     { type: 'inner', source: { kind: 'rows', rows: keys, like: exprs, alias: KEYS }, on } as const,
   ];
-  const fetched = await query.fetch(perParent({ ...node, joins }, [given(ROW_INDEX)], false));
+  const fetched = await query.fetchForModels(perParent({ ...node, joins }, [given(ROW_INDEX)], false));
   const position = fetched.outputs.findIndex(({ name }) => name === matchName(0));
   return { fetched, keyIndexOf: (row) => Number(row[position]) };
 }

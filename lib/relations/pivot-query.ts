@@ -10,7 +10,7 @@ import { saveAll } from '../model/saving.js';
 import type { ColumnsOf, Input } from '../model/types.js';
 import { directionArgument, listArgument, operatorAndValue } from '../query/arguments.js';
 import { nameArgument } from '../query/expression.js';
-import type { Fetched } from '../query/rows.js';
+import type { ModelRows } from '../model/hydrating.js';
 import type * as T from '../query/types.js';
 import { alsoSelecting, isMerged, isVacuous, not } from '../sql/build.js';
 import type { Condition, Expr, SelectNode } from '../sql/nodes.js';
@@ -185,7 +185,7 @@ export class PivotQuery<M, Pivot = Record<string, unknown>, Row = M, Columns = C
   }
 
   /** @internal */
-  override modelsOf(fetched: Fetched): Instance[] {
+  override modelsOf(fetched: ModelRows): Instance[] {
     const models = super.modelsOf(fetched);
     const start = fetched.outputs.findIndex(({ name }) => name === `${PIVOT}0`);
     if (start === -1 || models.length === 0) return models;

@@ -4,7 +4,7 @@ import { DefinitionError } from '../errors.js';
 import type { Attribute, Definition, Instance } from '../model/contracts.js';
 import { now } from '../model/encoding.js';
 import { modelQuery } from '../model/model-query.js';
-import { hydrate } from '../model/reader.js';
+import { hydrate } from '../model/hydrating.js';
 import { plainRows } from '../query/rows.js';
 import type { Fetched } from '../query/rows.js';
 import { tableQuery } from '../query/table-query.js';

@@ -1,5 +1,16 @@
 import type { Codec, ColumnType, Field, SqlValue } from './codec.js';
 
+/** Builds something from the parts of an instant in UTC. Undefined where it cannot. */
+export type InstantMaker<T> = (
+  year: number,
+  month: number,
+  day: number,
+  hour: number,
+  minute: number,
+  second: number,
+  millisecond: number,
+) => T | undefined;
+
 /** SQL that is ready for a driver. */
 export interface Statement {
   readonly sql: string;
@@ -10,6 +21,10 @@ export interface Statement {
   readonly needsNames?: boolean;
   /** How many columns a select gives, where its text fixes that. */
   readonly width?: number;
+  /** By column. A driver that is sent an instant in parts may put what these make of it in the row, in place of its text. */
+  readonly instants?: readonly (InstantMaker<object> | undefined)[];
+  /** A server's driver may lend this some of the rows early, in order, so that work on them fills the wait. It never throws. */
+  readonly preview?: (rows: readonly SqlValue[][], offset: number) => void;
   /** It gives one row at most. */
   readonly single?: boolean;
   /** The text is unlikely to come again, so it is not worth a place in a statement cache. */

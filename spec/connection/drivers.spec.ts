@@ -61,6 +61,13 @@ describeEngines('the driver', (engine) => {
     expect(await everyWay('integers')).to.deep.equal([rows, rows, rows]);
   });
 
+  it('gives short text of every length by every route, whatever its last character', async () => {
+    const bodies = Array.from({ length: 25 }, (_, length) => 'abcdefghijklmnopqrstuvwxyz'.slice(0, length));
+    const rows = bodies.flatMap((body) => [body, `${body}\x7f`, `${body}é`]).map((body, id) => ({ id, body }));
+    await DB.table('notes').insert(rows);
+    expect(await everyWay('notes')).to.deep.equal([rows, rows, rows]);
+  });
+
   it('gives rows that are longer than the network carries at once', async () => {
     await DB.statement(`create table essays (id integer, body ${engine.pick({ mysql: 'longtext', default: 'text' })})`);
     const rows = [1, 300_000, 0, 9362, 2].map((times, id) => ({ id, body: `é😀${id}`.repeat(times) }));
@@ -235,11 +242,6 @@ describeEngines('the driver', (engine) => {
   }
 
   if (engine.name === 'mysql') {
-    it('says that the driver refuses a column named __proto__', async () => {
-      await rejects(DB.select('select 1 as __proto__'), QueryError, '__proto__');
-      await DB.ping();
-    });
-
     it('sends as text a statement that the server cannot prepare', async () => {
       const answer = await DB.withConnection(async () => {
         // What this shows is the refusal to prepare it.

@@ -150,6 +150,17 @@ describeEngines(
         );
         expect(warnings).to.have.length(1);
       });
+
+      it("half way through a replica's models keeps none of them", async () => {
+        await DB.table('notes').insert(manyNotes(5000));
+        const { name } = connect({ replicas: [proxy.url] });
+        proxy.breakAt('notes', { lose: 'answer', afterBytes: 300_000 });
+        const warnings = await warningsOf(async () => {
+          const notes = await Note.on(name).inRandomOrder().get();
+          expect([notes.length, new Set(notes.modelKeys()).size]).to.deep.equal([5000, 5000]);
+        });
+        expect(warnings).to.have.length(1);
+      });
     });
 
     describe('that stalls', () => {

@@ -47,6 +47,8 @@ export class Engine {
       dashedJsonKeys: name !== 'mysql' || mysqlDialect.flavour === 'mysql',
       /** PREPARE takes any expression for its text. */
       preparedFromValues: name === 'mysql' && mysqlDialect.flavour === 'mariadb',
+      /** A prepared statement gives its rows in a binary form. */
+      binaryRows: name === 'mysql',
       partialIndexes: name !== 'mysql',
     };
     /** The options that every connection to this engine needs. */

@@ -16,15 +16,21 @@ const NORMALIZERS: Record<number, (text: string) => string | number | bigint> = 
   12: canonicalInstant,
 };
 
-export function resultOf(outcome: Outcome, fields: mysql.FieldPacket[] | undefined, statement: Statement): Result {
+export function resultOf(
+  outcome: Outcome,
+  fields: mysql.FieldPacket[] | undefined,
+  statement: Statement,
+  isNormal = false,
+): Result {
   if (!Array.isArray(outcome)) {
     const insertId = exactInteger(String(outcome.insertId));
     const affected = statement.onConflict === 'ignore' ? insertedRows(outcome, insertId) : outcome.affectedRows;
     return { rows: [], names: NO_NAMES, affected, insertId };
   }
   // A procedure answers with a list of results, of which the first is the one asked for.
-  if (Array.isArray(fields?.[0])) return resultOf(outcome[0] as unknown as Outcome, fields[0], statement);
-  return { rows: normalized(outcome, fields ?? []), names: namesOf(fields ?? [], statement), affected: outcome.length };
+  if (Array.isArray(fields?.[0])) return resultOf(outcome[0] as unknown as Outcome, fields[0], statement, isNormal);
+  const rows = isNormal ? outcome : normalized(outcome, fields ?? []);
+  return { rows, names: namesOf(fields ?? [], statement), affected: outcome.length };
 }
 
 /** The row count includes ignored rows. Several rows come with "Records: 3  Duplicates: 1  Warnings: 0". */

@@ -8,10 +8,10 @@ import type { Statement } from '../../sql/statement.js';
 import { cannotConnect, lostConnection, queryError } from '../driver-errors.js';
 import { NO_NAMES, STATEMENT_CACHE_SIZE, greet, missingDriver } from '../driver.js';
 import type { Endpoint, Link, Result, Row, RowSink } from '../driver.js';
-import { readInstantsDirectly } from './mysql-instants.js';
 import { ParameterTypes } from './mysql-parameters.js';
 import { namesOf, normalized, resultOf } from './mysql-results.js';
 import type { Outcome } from './mysql-results.js';
+import { DirectReading } from './mysql-rows.js';
 
 const ERROR_CLASSES: Record<number, typeof errors.QueryError> = {
   1062: errors.UniqueViolationError,
@@ -76,7 +76,6 @@ export async function openMysql(endpoint: Endpoint): Promise<Link> {
     });
     // For an IP address the driver gives TLS no name, and the certificate would be checked against "localhost".
     if (ssl) Object.assign(socketOf(connection), { _host: tls.servername ?? host });
-    readInstantsDirectly(connection);
     return connection;
   };
   try {
@@ -129,10 +128,11 @@ class MysqlLink implements Link {
         reject(this.#translate(error, statement));
       };
       let prepares = !sink && this.#prepares(statement);
+      let direct: DirectReading | undefined;
       const settle = (error: mysql.QueryError | null, outcome: unknown, fields?: mysql.FieldPacket[]): void => {
         if (!error) {
           this.#abort = undefined;
-          resolve(resultOf(outcome as Outcome, fields, statement));
+          resolve(resultOf(outcome as Outcome, fields, statement, prepares && direct?.isUsed));
         } else if (prepares && NOT_PREPARED.has(error.errno ?? 0)) {
           prepares = false;
           this.#connection.query(this.#withValues(statement), settle);
@@ -142,7 +142,11 @@ class MysqlLink implements Link {
       this.#abort = fail;
       if (prepares) this.#parameterTypes?.expect(statement.sql, statement.bindings);
       if (sink) this.#stream(statement, sink, settle);
-      else if (prepares) this.#connection.execute(statement.sql, statement.bindings as never[], settle);
+      else if (prepares)
+        direct = new DirectReading(
+          this.#connection.execute(statement.sql, statement.bindings as never[], settle),
+          statement,
+        );
       else this.#connection.query(this.#withValues(statement), settle);
     });
   }

@@ -6,6 +6,7 @@ import type { Result, Row, RowSink } from '../driver.js';
 import type { MessageRouter, RowReceiver } from './postgres-messages.js';
 import { RowReader } from './postgres-rows.js';
 import { otherTypesReader } from './postgres-types.js';
+import { Previews } from './previews.js';
 
 /** The messages Describe and Execute for the unnamed portal, and Sync. */
 const RUN_PORTAL = Buffer.from('D\0\0\0\x06P\0' + 'E\0\0\0\x09\0\0\0\0\0' + 'S\0\0\0\x04', 'latin1');
@@ -39,6 +40,7 @@ export class PostgresQuery implements pg.Submittable, RowReceiver {
   readonly text: string;
   readonly name: string | undefined;
   readonly #rows: Row[] = [];
+  readonly #previews: Previews | undefined;
   #reader: RowReader | undefined;
   #description: Buffer | undefined;
   #readOthers: ((row: Row) => void) | undefined;
@@ -56,6 +58,7 @@ export class PostgresQuery implements pg.Submittable, RowReceiver {
   ) {
     this.text = statement.sql;
     this.name = named?.name;
+    this.#previews = Previews.for(statement);
   }
 
   /** Whether a row has gone to the sink, after which the statement cannot run again. */
@@ -157,6 +160,7 @@ export class PostgresQuery implements pg.Submittable, RowReceiver {
   #accept(row: Row): void {
     if (this.#failure) return;
     this.#readOthers?.(row);
+    this.#previews?.add(row);
     if (!this.sink) return void this.#rows.push(row);
     this.#delivered = true;
     this.sink(row, this.#names);

@@ -3,6 +3,7 @@ import type { SqlValue } from '../../sql/codec.js';
 import type { Row } from '../driver.js';
 import { INTEGERS, TIMESTAMP, TIMESTAMPTZ, parserFor } from './postgres-types.js';
 import { instantFromText } from './stored-forms.js';
+import { textAt } from './text-bytes.js';
 
 const [MINUS, PLUS, ZERO] = [...'-+0'].map((character) => character.charCodeAt(0));
 /** A number of up to this many digits is a safe integer. */
@@ -61,11 +62,4 @@ function integerAt(bytes: Buffer, start: number, end: number): number | undefine
 
 function endsInUtc(bytes: Buffer, end: number): boolean {
   return bytes[end - 3] === PLUS && bytes[end - 2] === ZERO && bytes[end - 1] === ZERO;
-}
-
-function textAt(bytes: Buffer, start: number, end: number): string {
-  // A boolean is one letter, and decoding calls out of JavaScript.
-  return end - start === 1 && bytes[start] < 0x80
-    ? String.fromCharCode(bytes[start])
-    : bytes.toString(undefined, start, end);
 }

@@ -1,6 +1,8 @@
+import type { InstantMaker } from '../../sql/statement.js';
+
 const SECONDS_END = 'YYYY-MM-DD HH:MM:SS'.length;
 const MILLIS_END = SECONDS_END + '.SSS'.length;
-const [ZERO, NINE, POINT] = [...'09.'].map((character) => character.charCodeAt(0));
+const [ZERO, NINE, POINT, DASH, SPACE, COLON] = [...'09.- :'].map((character) => character.charCodeAt(0));
 
 /** Brings a server's timestamp to the form that SQLite stores, so that plain rows read the same everywhere. */
 export function canonicalInstant(text: string): string {
@@ -34,6 +36,22 @@ export function instantFromText(bytes: Buffer, start: number, end: number): stri
     bytes[start + 12], bytes[start + 13], bytes[start + 14], bytes[start + 15], bytes[start + 16], bytes[start + 17],
     bytes[start + 18], POINT, at(20), at(21), at(22),
   );
+}
+
+/** As `canonicalInstant`, from the parts, and in one piece. */
+export const textOfInstant: InstantMaker<string> = (year, month, day, hour, minute, second, millis) => {
+  // prettier-ignore
+  const text = String.fromCharCode(
+    digit(year, 1000), digit(year, 100), digit(year, 10), digit(year, 1), DASH,
+    digit(month, 10), digit(month, 1), DASH, digit(day, 10), digit(day, 1), SPACE,
+    digit(hour, 10), digit(hour, 1), COLON, digit(minute, 10), digit(minute, 1), COLON,
+    digit(second, 10), digit(second, 1), POINT, digit(millis, 100), digit(millis, 10), digit(millis, 1),
+  );
+  return millis === 0 ? text.slice(0, SECONDS_END) : text;
+};
+
+function digit(number: number, place: number): number {
+  return ZERO + (((number / place) | 0) % 10);
 }
 
 export function withoutTrailingZeros(time: string): string {

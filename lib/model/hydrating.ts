@@ -1,0 +1,76 @@
+import type { Row } from '../connection/driver.js';
+import type { Fetched } from '../query/rows.js';
+import { isWildcard } from '../sql/statement.js';
+import type { CompiledStatement, Output } from '../sql/statement.js';
+import type { Definition, Instance } from './contracts.js';
+import { readerFor } from './reader.js';
+import type { Reader } from './reader.js';
+import { instantMakers } from './snapshots.js';
+import type { Origin } from './state.js';
+
+/** Rows that will only become models, some of which may be built already. */
+export interface ModelRows extends Fetched {
+  readonly hydration?: Hydration;
+}
+
+interface Built {
+  /** Tells one run of the statement from another. */
+  readonly first: Row;
+  readonly origin: Origin;
+  readonly build: Reader['build'];
+  readonly models: Instance[];
+}
+
+/** The models for some rows. They remember each other, for lazy loading. */
+export function hydrate(definition: Definition, fetched: ModelRows, connection: string): Instance[] {
+  return (fetched.hydration ?? new Hydration(definition, connection)).finish(fetched);
+}
+
+/** Builds the models of one result, beginning while the server still sends it. */
+export class Hydration {
+  readonly #definition: Definition;
+  readonly #connection: string;
+  #built: Built | undefined;
+
+  constructor(definition: Definition, connection: string) {
+    this.#definition = definition;
+    this.#connection = connection;
+  }
+
+  /** The statement, asking a driver for its rows early and for their instants ready-made. */
+  adapt(statement: CompiledStatement): CompiledStatement {
+    if (statement.outputs.some(isWildcard)) return statement;
+    const outputs = statement.outputs as readonly Output[];
+    const preview = (rows: readonly Row[], offset: number): void => {
+      try {
+        if (offset === 0) this.#start(outputs, rows[0]);
+        if (offset === this.#built?.models.length) this.#add(rows, 0);
+      } catch {
+        // `finish` goes on from that row, and throws where the caller can catch it.
+      }
+    };
+    return { ...statement, instants: instantMakers(outputs), preview };
+  }
+
+  finish({ outputs, rows }: Fetched): Instance[] {
+    if (rows.length === 0) return [];
+    // A read that failed on one server may have run again on another.
+    const { origin, models } = this.#built?.first === rows[0] ? this.#built : this.#start(outputs, rows[0]);
+    this.#add(rows, models.length);
+    if (models.length > 1 && this.#definition.relations.size > 0)
+      origin.siblings = models.map((model) => new WeakRef(model));
+    return models;
+  }
+
+  #start(outputs: readonly Output[], first: Row): Built {
+    const definition = this.#definition;
+    const { positions, extras, build } = readerFor(definition, outputs);
+    const origin: Origin = { definition, connection: this.#connection, positions, extras };
+    return (this.#built = { first, origin, build, models: [] });
+  }
+
+  #add(rows: readonly Row[], from: number): void {
+    const { origin, build, models } = this.#built as Built;
+    for (let index = from; index < rows.length; index++) models.push(build(rows[index], origin));
+  }
+}
