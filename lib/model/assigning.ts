@@ -5,18 +5,33 @@ import { isPlainObject } from '../sql/values.js';
 import { kindOf, quoted, suggestion } from '../sql/wording.js';
 import { isEmbedding } from './contracts.js';
 import type { Attribute, Definition, Embedding, Instance } from './contracts.js';
-import { isModel } from './instances.js';
+import { generated } from './generating.js';
+import { isModel, perDefinition } from './instances.js';
 
 type Properties = ReadonlyMap<string, Attribute | Embedding>;
 
 /** Assigns all of `input` or none of it. An undefined value assigns nothing. Values are checked when they are saved. */
 export function assign(model: Instance, definition: Definition, input: unknown, trusted: boolean): void {
-  checkNames(definition.name, definition.properties, input, trusted);
+  checkAttributes(definition, input, trusted);
   assignChecked(model, definition.properties, input as Record<string, unknown>);
 }
 
 /** Refuses unknown names, and unless `trusted`, guarded ones. */
-export function checkNames(owner: string, properties: Properties, input: unknown, trusted: boolean): void {
+export function checkAttributes(definition: Definition, input: unknown, trusted: boolean): void {
+  const hasOnlyOpenNames = openNamesTest(definition);
+  if (hasOnlyOpenNames && isRecord(input) && hasOnlyOpenNames(input)) return;
+  checkNames(definition.name, definition.properties, input, trusted);
+}
+
+/** Straight-line code for the usual input, which names only columns that anyone may assign. */
+const openNamesTest = perDefinition(({ properties }) => {
+  const open = [...properties].filter(([, property]) => !isEmbedding(property) && !property.options.guarded);
+  const isOther = ['true', ...open.map(([name]) => `name !== ${JSON.stringify(name)}`)].join(' && ');
+  const body = [`for (const name in input) if (${isOther}) return false;`, 'return true;'];
+  return generated<(input: object) => boolean>(['input'], body, {}) ?? false;
+});
+
+function checkNames(owner: string, properties: Properties, input: unknown, trusted: boolean): void {
   if (!isRecord(input)) {
     throw new MassAssignmentError(
       `The attributes of ${owner} must be an object of names and values, not ${kindOf(input)}.`,

@@ -9,7 +9,7 @@ import type { Cell } from '../sql/nodes.js';
 import type { Statement } from '../sql/statement.js';
 import { kindOf } from '../sql/wording.js';
 import type { Definition } from './contracts.js';
-import { Encoder, now } from './encoding.js';
+import { Encoder } from './encoding.js';
 import { encodeRow } from './row-encoding.js';
 import { consecutive } from './storing.js';
 
@@ -70,12 +70,11 @@ async function* batchesOf(
   rows: Iterable<unknown> | AsyncIterable<unknown>,
 ): AsyncGenerator<Cell[][]> {
   const encoder = new Encoder(definition);
-  const instant = now();
   const batch: Cell[][] = [];
   let count = 0;
   const fills = (row: unknown): boolean => {
     encoder.row = count++;
-    return batch.push(encodeRow(encoder, row, instant)) === ROWS_PER_BATCH;
+    return batch.push(encodeRow(encoder, row)) === ROWS_PER_BATCH;
   };
   const take = (): Cell[][] => {
     encoder.finish();

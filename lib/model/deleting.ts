@@ -66,12 +66,12 @@ function settingOnly(model: Instance, attribute: Attribute, value: Supplied): Pe
 /** A row that someone else has trashed keeps the time of its deletion, and the model learns it. */
 async function trash(executor: Executor, model: Instance, deletedAt: Attribute): Promise<boolean> {
   const write = settingOnly(model, deletedAt, now());
-  const { definition, identity, written, row, state } = write;
+  const { definition, identity, written, state } = write;
   const own = rowsWith(definition, identifying(definition), [identity]);
   const { result } = await executor.execute({
     kind: 'update',
     target: restricted(own, [{ kind: 'null', expr: fieldExpr(deletedAt) }]),
-    set: written.map(({ column, index }) => assignment(column, row[index])),
+    set: write.valuesOf(written).map((value, at) => assignment(written[at].column, value)),
   });
   if (result.affected > 0 || executor.pretending) {
     write.apply(executor);

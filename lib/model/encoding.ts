@@ -47,8 +47,14 @@ export class Encoder {
   /** The index of the row at hand, where there are several. */
   row: number | undefined;
   #issues: ValidationIssue[] | undefined;
+  #instant: Supplied | undefined;
 
   constructor(readonly definition: Definition) {}
+
+  /** The time of the write, which all of its rows share. */
+  get instant(): Supplied {
+    return (this.#instant ??= now());
+  }
 
   /** With `holder`, the value's accepted form is set on it, so that the model shows what is stored. */
   encode(attribute: Attribute, value: unknown, holder?: object): SqlValue {

@@ -1,7 +1,6 @@
 import { InvalidQueryError } from '../errors.js';
 import { fieldExpr, selected, stored } from '../sql/build.js';
 import { ValueFault } from '../sql/codec.js';
-import type { SqlValue } from '../sql/codec.js';
 import { encodeOperand } from '../sql/compiler/index.js';
 import type { Assignment } from '../sql/nodes.js';
 import { assign } from './assigning.js';
@@ -44,9 +43,7 @@ export async function increment(
   await save(model, {
     force: true,
     async alongside(write, executor) {
-      const target = rowsWith(definition, definition.key, [
-        definition.key.map(({ index }) => write.row[index] as SqlValue),
-      ]);
+      const target = rowsWith(definition, definition.key, [write.valuesOf(definition.key)]);
       await executor.execute({ kind: 'update', target, set });
       const { result } = await executor.execute({ ...target, selections: [selected(fieldExpr(attribute))] });
       if (executor.pretending) return;

@@ -12,7 +12,7 @@ import type { List } from '../query/reads.js';
 import type * as T from '../query/types.js';
 import { isVacuous } from '../sql/build.js';
 import type { Condition } from '../sql/nodes.js';
-import { assign, checkNames } from './assigning.js';
+import { assign, checkAttributes } from './assigning.js';
 import { attributesOf } from './changes.js';
 import type { Instance } from './contracts.js';
 import { newModel, stateOf } from './instances.js';
@@ -89,8 +89,8 @@ export abstract class ModelCreating<Kind extends T.QueryKind, M, Columns, Row> e
   /** `match` may name guarded columns, such as the key; `extra` may not. */
   #condition(match: object, extra: object): Condition {
     const { definition } = this;
-    checkNames(definition.name, definition.properties, match, true);
-    checkNames(definition.name, definition.properties, extra, false);
+    checkAttributes(definition, match, true);
+    checkAttributes(definition, extra, false);
     const pairs = Object.entries(match).flatMap(([name, value]) =>
       attributesOf(definition, name).map((attribute) => [
         attribute.name,

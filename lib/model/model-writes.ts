@@ -8,7 +8,7 @@ import { assignment, rowArgument } from '../query/writes.js';
 import type { ConflictFor, Upserted } from '../query/writes.js';
 import { EVERYTHING, alsoSelecting, fieldExpr, selectOver, selected, stored } from '../sql/build.js';
 import type { Assignment, InsertNode, SelectNode, TableSource } from '../sql/nodes.js';
-import { checkNames, completed, converted } from './assigning.js';
+import { checkAttributes, completed, converted } from './assigning.js';
 import { writeAll } from './bulk.js';
 import type { WriteOptions } from './bulk.js';
 import { isEmbedding } from './contracts.js';
@@ -88,7 +88,7 @@ export abstract class ModelWrites<Kind extends T.QueryKind, Columns, Row> extend
     const set = Object.entries(rowArgument(values)).flatMap(([name, value]) => {
       const property = definition.properties.get(name) ?? attributeNamed(definition, name);
       if (isEmbedding(property)) {
-        checkNames(definition.name, definition.properties, { [name]: value }, true);
+        checkAttributes(definition, { [name]: value }, true);
         const whole = completed(property, converted(property, defined(value, name)));
         encoder.checkEmbedded(property, whole);
         return property.attributes.map((part) =>

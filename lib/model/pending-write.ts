@@ -5,37 +5,42 @@ import type { SqlValue } from '../sql/codec.js';
 import { completed } from './assigning.js';
 import type { Attribute, Definition, Instance } from './contracts.js';
 import { keyOf, refuseView } from './definition.js';
-import { NULL, isRequired, now, suppliedFor } from './encoding.js';
+import { NULL, isRequired, suppliedFor } from './encoding.js';
 import type { Encoder, Supplied } from './encoding.js';
 import { newOrigin } from './instances.js';
 import { readAttribute } from './reader.js';
+import { storedForm } from './snapshots.js';
+import type { Remembered } from './snapshots.js';
 import type { ModelState } from './state.js';
 
 /** What one insert or update will store for a model. The model changes only once the database has taken it. */
 export class PendingWrite {
   /** The model's whole row after the write, by attribute index; undefined where it is not known. */
-  readonly row: (SqlValue | undefined)[];
+  readonly row: (Remembered | undefined)[];
   /** The attributes that the statement gives. */
   readonly written: Attribute[] = [];
-  readonly #supplied: { attribute: Attribute; value: unknown }[] = [];
+  readonly definition: Definition;
+  /** The values that the model lacks. Once it has them, those that they replaced. */
+  readonly #supplied: { readonly attribute: Attribute; value: unknown }[] = [];
 
   constructor(
     readonly model: Instance,
     readonly state: ModelState,
   ) {
-    this.row = this.definition.fields.map((attribute) => (state.exists ? state.stored(attribute) : undefined));
+    const { fields } = (this.definition = state.origin.definition);
+    this.row = new Array(fields.length);
+    for (const attribute of fields) this.row[attribute.index] = state.exists ? state.remembered(attribute) : undefined;
   }
 
   static insert(model: Instance, state: ModelState, encoder: Encoder): PendingWrite {
     const write = new PendingWrite(model, state);
-    const instant = now();
     for (const embedding of write.definition.embeddings) {
       const value = (model[embedding.property] = completed(embedding, model[embedding.property]));
       encoder.checkEmbedded(embedding, value);
     }
     for (const attribute of write.definition.fields) {
       const value = attribute.get(model);
-      const supplied = value === undefined ? suppliedFor(attribute, instant) : undefined;
+      const supplied = value === undefined ? suppliedFor(attribute, encoder.instant) : undefined;
       if (supplied) write.supply(attribute, supplied);
       else if (value !== undefined) write.#give(attribute, encoder.encode(attribute, value, model));
       else if (isRequired(attribute)) encoder.fault(attribute, 'is required');
@@ -60,7 +65,7 @@ export class PendingWrite {
         write.supply(attribute, NULL);
       else if (attribute !== version) write.#give(attribute, encoder.encode(attribute, value, model));
     }
-    if (updatedAt && !dirty.includes(updatedAt)) write.supply(updatedAt, now());
+    if (updatedAt && !dirty.includes(updatedAt)) write.supply(updatedAt, encoder.instant);
     if (version) {
       const next = Number(write.identity.at(-1)) + 1;
       write.supply(version, { value: next, stored: next });
@@ -68,8 +73,9 @@ export class PendingWrite {
     return write;
   }
 
-  get definition(): Definition {
-    return this.state.origin.definition;
+  /** What the row will hold for these attributes, each of which must be known. */
+  valuesOf(attributes: readonly Attribute[]): SqlValue[] {
+    return attributes.map(({ index }) => storedForm(this.row[index]) as SqlValue);
   }
 
   /** The values of `identifying` that pick the model's row. */
@@ -99,21 +105,27 @@ export class PendingWrite {
 
   /** Makes the model agree with what was stored, in a way that a rollback takes back. */
   apply(executor: Executor): void {
-    const { model, state, definition } = this;
+    const { state, definition } = this;
     const { row, positions, exists, origin, changed } = state;
-    const log = undoLog(executor);
-    const before = log && this.#supplied.map(({ attribute }) => attribute.get(model));
-    this.#supplied.forEach(({ attribute, value }) => attribute.set(model, value));
-    state.row = this.row as SqlValue[];
+    this.#swapSupplied();
+    state.row = this.row;
     state.positions = newOrigin(definition).positions;
     state.changed = exists ? this.written : undefined;
     state.exists = true;
     if (origin.connection === undefined) state.origin = { ...origin, connection: executor.name };
-    if (!before) return;
-    log.push(() => {
+    undoLog(executor)?.push(() => {
       Object.assign(state, { row, positions, exists, origin, changed });
-      this.#supplied.forEach(({ attribute }, index) => attribute.set(model, before[index]));
+      this.#supplied.reverse();
+      this.#swapSupplied();
     });
+  }
+
+  #swapSupplied(): void {
+    for (const entry of this.#supplied) {
+      const { attribute, value } = entry;
+      entry.value = attribute.get(this.model);
+      attribute.set(this.model, value);
+    }
   }
 
   #give(attribute: Attribute, stored: SqlValue): void {

@@ -1,31 +1,29 @@
 import { Expression, Subquery, valueExpr } from '../query/expression.js';
 import type { Grid } from '../query/inserting.js';
 import type { Cell } from '../sql/nodes.js';
-import { checkNames, completed, converted } from './assigning.js';
+import { checkAttributes, completed, converted } from './assigning.js';
 import type { Attribute, Definition } from './contracts.js';
-import { Encoder, isRequired, now, suppliedFor } from './encoding.js';
-import type { Supplied } from './encoding.js';
+import { Encoder, isRequired, suppliedFor } from './encoding.js';
 import { generated } from './generating.js';
 import { isModel, perDefinition } from './instances.js';
 
 /** Checks and encodes plain rows or models, with a column for every attribute. */
 export function encodeRows(definition: Definition, rows: readonly unknown[]): Grid {
   const encoder = new Encoder(definition);
-  const instant = now();
   const encoded = Array.from(rows, (row, index) => {
     encoder.row = rows.length > 1 ? index : undefined;
-    return encodeRow(encoder, row, instant);
+    return encodeRow(encoder, row);
   });
   encoder.finish();
   return { columns: definition.fields.map(({ column }) => column), rows: encoded };
 }
 
-export function encodeRow(encoder: Encoder, given: unknown, instant: Supplied): Cell[] {
+export function encodeRow(encoder: Encoder, given: unknown): Cell[] {
   const { definition } = encoder;
   const { fields, embeddings } = definition;
   const row = isModel(given) ? given : withDefaults(definition, given);
   const compiled = compiledEncoder(definition);
-  if (compiled) return compiled(encoder, row, instant);
+  if (compiled) return compiled(encoder, row);
   const embedded: Record<string, unknown> = {};
   for (const embedding of embeddings) {
     const { property } = embedding;
@@ -33,17 +31,17 @@ export function encodeRow(encoder: Encoder, given: unknown, instant: Supplied): 
     encoder.checkEmbedded(embedding, embedded[property]);
   }
   return fields.map((attribute) =>
-    cellOf(encoder, attribute, attribute.get(attribute.name === attribute.property ? row : embedded), instant),
+    cellOf(encoder, attribute, attribute.get(attribute.name === attribute.property ? row : embedded)),
   );
 }
 
-type RowEncoder = (encoder: Encoder, row: object, instant: Supplied) => Cell[];
+type RowEncoder = (encoder: Encoder, row: object) => Cell[];
 
 /** Straight-line code for the primitives that a cast accepts. All else, faults included, goes the general way. */
 const compiledEncoder = perDefinition(({ fields, embeddings }): RowEncoder | false => {
   if (embeddings.length > 0) return false;
   const lines = fields.map(({ name, index, check }) => {
-    const general = `cell${index} = cellOf(encoder, field${index}, value, instant);`;
+    const general = `cell${index} = cellOf(encoder, field${index}, value);`;
     return `let cell${index}; value = row[${JSON.stringify(name)}];
       if (value === undefined || typeof value === 'object') ${general}
       else try {
@@ -54,15 +52,13 @@ const compiledEncoder = perDefinition(({ fields, embeddings }): RowEncoder | fal
   });
   const body = ['let value;', ...lines, `return [${fields.map(({ index }) => `cell${index}`)}];`];
   const values = { cellOf, ...Object.fromEntries(fields.map((field) => [`field${field.index}`, field])) };
-  return generated<RowEncoder>(['encoder', 'row', 'instant'], body, values) ?? false;
+  return generated<RowEncoder>(['encoder', 'row'], body, values) ?? false;
 });
 
 /** Field initializers are defaults, and may give another value each time. */
-function withDefaults(
-  { name, properties, initialized, modelClass }: Definition,
-  given: unknown,
-): Record<string, unknown> {
-  checkNames(name, properties, given, true);
+function withDefaults(definition: Definition, given: unknown): Record<string, unknown> {
+  const { properties, initialized, modelClass } = definition;
+  checkAttributes(definition, given, true);
   const row = given as Record<string, unknown>;
   for (const lacking of initialized) {
     if (row[lacking] !== undefined || !properties.has(lacking)) continue;
@@ -73,9 +69,9 @@ function withDefaults(
   return row;
 }
 
-function cellOf(encoder: Encoder, attribute: Attribute, value: unknown, instant: Supplied): Cell {
+function cellOf(encoder: Encoder, attribute: Attribute, value: unknown): Cell {
   if (value === undefined) {
-    const supplied = suppliedFor(attribute, instant);
+    const supplied = suppliedFor(attribute, encoder.instant);
     if (!supplied && isRequired(attribute)) encoder.fault(attribute, 'is required');
     return supplied?.stored;
   }

@@ -6,16 +6,21 @@ import type { SelectNode, StatementNode } from '../sql/nodes.js';
 import type { CompiledStatement, Statement } from '../sql/statement.js';
 import type { Attribute, Definition } from './contracts.js';
 import { perDefinition } from './instances.js';
+import { Shapes } from './shapes.js';
 
 const MOST_SHAPES = 200;
 const LARGEST_PLAIN_NUMBER = 2 ** 31 - 1;
 
-interface Shapes {
+/** One model's statements on one database. An insert's are found by what it writes, and then by what it returns. */
+interface Compiled {
   readonly dialect: Dialect;
-  readonly statements: Map<string, CompiledStatement>;
+  readonly inserts: Shapes<Shapes<CompiledStatement>>;
+  readonly updates: Shapes<CompiledStatement>;
+  readonly deletes: Shapes<CompiledStatement>;
+  count: number;
 }
 
-const shapes = perDefinition(() => new WeakMap<Executor, Shapes>());
+const compiled = perDefinition(() => new WeakMap<Executor, Compiled>());
 
 /** The rows in which `attributes` have one of these lists of values, whatever the model's scopes say. */
 export function rowsWith(
@@ -38,8 +43,9 @@ export function insertRow(
   values: SqlValue[],
   returning: readonly Attribute[],
 ): Statement {
-  const shape = bindsPlainly(executor, written) && `insert ${indexes(written)} ${indexes(returning)}`;
-  return ofShape(executor, definition, shape, values, () => ({
+  const known = compiledFor(executor, definition);
+  const shape = bindsPlainly(known, written) && (known.inserts.after(written).value ??= new Shapes()).after(returning);
+  return ofShape(executor, known, shape, values, () => ({
     kind: 'insert',
     table: definition.source,
     columns: written.map(({ column }) => column),
@@ -56,17 +62,13 @@ export function updateRow(
   by: readonly Attribute[],
   identity: SqlValue[],
 ): Statement {
-  return ofShape(
-    executor,
-    definition,
-    isPlain(by, identity) && bindsPlainly(executor, written) && `update ${indexes(written)}`,
-    values.concat(identity),
-    () => ({
-      kind: 'update',
-      target: rowsWith(definition, by, [identity]),
-      set: written.map(({ column }, index) => ({ column, value: stored(values[index]) })),
-    }),
-  );
+  const known = compiledFor(executor, definition);
+  const shape = isPlain(by, identity) && bindsPlainly(known, written) && known.updates.after(written);
+  return ofShape(executor, known, shape, [...values, ...identity], () => ({
+    kind: 'update',
+    target: rowsWith(definition, by, [identity]),
+    set: written.map(({ column }, index) => ({ column, value: stored(values[index]) })),
+  }));
 }
 
 export function deleteRow(
@@ -75,28 +77,36 @@ export function deleteRow(
   by: readonly Attribute[],
   identity: SqlValue[],
 ): Statement {
-  return ofShape(executor, definition, isPlain(by, identity) && 'delete', identity, () => ({
+  const known = compiledFor(executor, definition);
+  return ofShape(executor, known, isPlain(by, identity) && known.deletes, identity, () => ({
     kind: 'delete',
     target: rowsWith(definition, by, [identity]),
   }));
 }
 
+function compiledFor(executor: Executor, definition: Definition): Compiled {
+  const { dialect } = executor;
+  const known = compiled(definition).get(executor);
+  if (known?.dialect === dialect && known.count < MOST_SHAPES) return known;
+  const fresh: Compiled = { dialect, inserts: new Shapes(), updates: new Shapes(), deletes: new Shapes(), count: 0 };
+  compiled(definition).set(executor, fresh);
+  return fresh;
+}
+
 /** Compiles each shape once. The tree must bind exactly `bindings`, in their order. */
 function ofShape(
   executor: Executor,
-  definition: Definition,
-  shape: string | false,
+  known: Compiled,
+  shape: Shapes<CompiledStatement> | false,
   bindings: SqlValue[],
   tree: () => StatementNode,
 ): Statement {
   if (!shape) return executor.compile(tree());
-  const { dialect } = executor;
-  let known = shapes(definition).get(executor);
-  if (known?.dialect !== dialect || known.statements.size >= MOST_SHAPES)
-    shapes(definition).set(executor, (known = { dialect, statements: new Map() }));
-  let statement = known.statements.get(shape);
-  if (!statement) known.statements.set(shape, (statement = { ...executor.compile(tree()), bindings: [] }));
-  return { sql: statement.sql, bindings, effect: statement.effect };
+  if (!shape.value) {
+    known.count++;
+    shape.value = { ...executor.compile(tree()), bindings: [] };
+  }
+  return { sql: shape.value.sql, bindings, effect: shape.value.effect };
 }
 
 /** Whether the values are compared in the ordinary way. Dialects write other SQL for long numbers and decimals. */
@@ -111,12 +121,6 @@ export function isPlain(attributes: readonly Attribute[], values: readonly SqlVa
 }
 
 /** Where JSON text is not read exactly, the SQL that stores it depends on its numbers. */
-function bindsPlainly({ dialect }: Executor, written: readonly Attribute[]): boolean {
+function bindsPlainly({ dialect }: Compiled, written: readonly Attribute[]): boolean {
   return dialect.capabilities.exactJsonText || written.every(({ cast }) => cast.type.kind !== 'json');
-}
-
-function indexes(attributes: readonly Attribute[]): string {
-  let text = '';
-  for (const { index } of attributes) text += `${index},`;
-  return text;
 }

@@ -6,24 +6,26 @@ import { insertsOf, mostRowsOf, runsOf } from '../query/inserting.js';
 import { fieldExpr, selected } from '../sql/build.js';
 import type { SqlValue } from '../sql/codec.js';
 import { realName } from '../sql/compiler/index.js';
+import type { Cell } from '../sql/nodes.js';
 import { exactInteger, storedIdentity } from '../sql/values.js';
 import type { Attribute, Definition } from './contracts.js';
 import { identifying, staleError } from './pending-write.js';
 import type { PendingWrite } from './pending-write.js';
 import { insertRow, rowsWith, updateRow } from './row-statements.js';
+import { Shapes } from './shapes.js';
+
+/** Updates that give the same attributes. Each row has its identity, and then its values. */
+interface UpdateGroup {
+  readonly first: PendingWrite;
+  readonly rows: SqlValue[][];
+}
 
 /** Inserts one model's row, and notes what the database filled in. */
 export function insertOne(executor: Executor, write: PendingWrite): MaybePromise<void> {
   const { definition, written, row } = write;
   const omitted = definition.fields.filter(({ index }) => row[index] === undefined);
   const returning = returned(executor, definition, omitted, 1);
-  const statement = insertRow(
-    executor,
-    definition,
-    written,
-    written.map(({ index }) => row[index] as SqlValue),
-    returning,
-  );
+  const statement = insertRow(executor, definition, written, write.valuesOf(written), returning);
   const stored = andThen(executor.run(statement), (result) =>
     learnDefaults(executor, [write], omitted, returning, result),
   );
@@ -37,7 +39,7 @@ export async function insertMany(executor: Executor, writes: readonly PendingWri
   const { fields, id } = definition;
   // Rows that give their id stay apart from those that take one, so that generated ids can be told from given ones.
   for (const run of consecutive(writes, ({ row }) => id && row[id.index] === undefined)) {
-    const grid = { columns: fields.map(({ column }) => column), rows: run.map(({ row }) => row) };
+    const grid = { columns: fields.map(({ column }) => column), rows: run.map(({ row }) => row as Cell[]) };
     let done = 0;
     for (const node of insertsOf(definition.source, grid, executor.dialect.capabilities)) {
       const batch = run.slice(done, (done += node.rows.length));
@@ -51,8 +53,8 @@ export async function insertMany(executor: Executor, writes: readonly PendingWri
 }
 
 export function updateOne(executor: Executor, write: PendingWrite): MaybePromise<void> {
-  const { definition, written, row } = write;
-  const values = written.map(({ index }) => row[index] as SqlValue);
+  const { definition, written } = write;
+  const values = write.valuesOf(written);
   const statement = updateRow(executor, definition, written, values, identifying(definition), write.identity);
   return andThen(executor.run(statement), ({ affected }) => {
     if (affected === 0 && !executor.pretending) throw staleError(definition);
@@ -63,27 +65,37 @@ export function updateOne(executor: Executor, write: PendingWrite): MaybePromise
 /** Updates several models with a statement for each set of changed columns. The caller holds a transaction. */
 export async function updateMany(executor: Executor, writes: readonly PendingWrite[]): Promise<void> {
   const { definition } = writes[0];
+  const { key, source } = definition;
   const match = identifying(definition);
-  const groups = new Map<string, PendingWrite[]>();
+  const groups = new Shapes<UpdateGroup>();
+  const batches: UpdateGroup[] = [];
   const seen = new Set<unknown>();
   const alone: PendingWrite[] = [];
   for (const write of writes) {
-    const shape = write.written.map(({ index }) => index).join();
+    const { written, identity } = write;
     // One statement cannot change a row twice, nor safely move the keys that it finds rows by.
-    const isRepeated = seen.size === seen.add(storedIdentity(write.identity.slice(0, definition.key.length))).size;
-    if (isRepeated || write.written.some((attribute) => definition.key.includes(attribute))) alone.push(write);
-    else if (!groups.get(shape)?.push(write)) groups.set(shape, [write]);
-  }
-  for (const group of groups.values()) {
-    const set = group[0].written;
-    const all = group.map((write) => [...write.identity, ...set.map(({ index }) => write.row[index] as SqlValue)]);
-    if (group.length === 1) await updateOne(executor, group[0]);
-    for (const rows of group.length === 1
-      ? []
-      : runsOf(all, mostRowsOf(all[0].length, executor.dialect.capabilities))) {
-      const { result } = await executor.execute({ kind: 'updateEach', table: definition.source, match, set, rows });
-      if (result.affected !== rows.length && !executor.pretending) throw staleError(definition);
+    const isRepeated = seen.size === seen.add(storedIdentity(identity.slice(0, key.length))).size;
+    if (isRepeated || key.some((attribute) => written.includes(attribute))) {
+      alone.push(write);
+      continue;
     }
+    const shape = groups.after(written);
+    if (!shape.value) batches.push((shape.value = { first: write, rows: [] }));
+    shape.value.rows.push([...identity, ...write.valuesOf(written)]);
+  }
+  for (const { first, rows: all } of batches) {
+    if (all.length === 1) await updateOne(executor, first);
+    else
+      for (const rows of runsOf(all, mostRowsOf(all[0].length, executor.dialect.capabilities))) {
+        const { result } = await executor.execute({
+          kind: 'updateEach',
+          table: source,
+          match,
+          set: first.written,
+          rows,
+        });
+        if (result.affected !== rows.length && !executor.pretending) throw staleError(definition);
+      }
   }
   for (const write of alone) await updateOne(executor, write);
 }
@@ -167,7 +179,7 @@ async function readDefaults(
   }
   const others = omitted.filter((attribute) => attribute !== id);
   if (others.length === 0) return;
-  const keys = writes.map(({ row }) => key.map(({ index }) => row[index] as SqlValue));
+  const keys = writes.map((write) => write.valuesOf(key));
   const identity = (values: readonly SqlValue[]): unknown =>
     storedIdentity(key.map(({ cast }, index) => cast.identity(cast.read(values[index] as never))));
   const selections = [...key, ...others].map((attribute) => selected(fieldExpr(attribute)));

@@ -25,8 +25,7 @@ export function* runsOf<Row extends readonly Cell[]>(
   let run: Row[] = [];
   let characters = 0;
   for (const row of rows) {
-    let size = 0;
-    for (const cell of row) if (typeof cell === 'string' || ArrayBuffer.isView(cell)) size += cell.length;
+    const size = lengthOf(row);
     if (
       run.length > 0 &&
       (run.length >= mostRows || characters + size > MOST_CHARACTERS || belongs?.(row, run[0], false) === false)
@@ -40,6 +39,15 @@ export function* runsOf<Row extends readonly Cell[]>(
     characters += size;
   }
   if (run.length > 0) yield run;
+}
+
+function lengthOf(row: readonly Cell[]): number {
+  let length = 0;
+  for (let at = 0; at < row.length; at++) {
+    const cell = row[at];
+    if (typeof cell === 'string' || (typeof cell === 'object' && cell instanceof Uint8Array)) length += cell.length;
+  }
+  return length;
 }
 
 export function mostRowsOf(width: number, { maxBindings }: Capabilities): number {

@@ -58,6 +58,11 @@ export interface Binder {
   markOneOff(): void;
 }
 
+export interface RowBinder extends Binder {
+  /** As `bind`, for the rows of a `values` list. A statement has one at most. */
+  bindRows(rows: readonly (readonly SqlValue[])[]): string;
+}
+
 /** A table's real name, with its prefix. */
 export interface TableName {
   readonly schema?: string;
@@ -210,7 +215,7 @@ export abstract class Dialect {
   abstract rows(rows: readonly (readonly SqlValue[])[], like: readonly Term[], binder: Binder): string;
 
   /** As `rows`, for values that will be stored in the columns `like`. They are few enough to bind one by one. */
-  assignedRows(rows: readonly (readonly SqlValue[])[], like: readonly Term[], binder: Binder): string {
+  assignedRows(rows: readonly (readonly SqlValue[])[], like: readonly Term[], binder: RowBinder): string {
     return this.rows(rows, like, binder);
   }
 

@@ -65,6 +65,12 @@ export function storedIdentity(values: readonly SqlValue[]): unknown {
   return parts.length === 1 ? parts[0] : JSON.stringify(parts.map((part) => (part === null ? null : String(part))));
 }
 
+/** Whether all rows have the same value at a position. */
+export function isShared(rows: readonly (readonly SqlValue[])[], at: number): boolean {
+  const value = rows[0][at];
+  return rows.every((row) => row[at] === value);
+}
+
 function numericOperand(input: unknown): StoredValue {
   if (typeof input === 'bigint' || Number.isFinite(input)) return input as number | bigint;
   if (typeof input === 'string' && /^-?\d+(\.\d+)?$/.test(input)) return Number(input);

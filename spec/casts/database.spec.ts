@@ -139,6 +139,13 @@ describeEngines('column types', () => {
       const blanks = await Specimen.createMany(rows.map(() => ({ boolean: true })));
       await blanks.each((blank, index) => blank.fill(rows[index])).save();
     },
+    'collection.save, for several models alike,': async (rows) => {
+      for (const row of rows) {
+        const twins = await Specimen.createMany([{ boolean: true }, { boolean: true }]);
+        await twins.each((twin) => twin.fill(row)).save();
+        await twins[0].delete();
+      }
+    },
   };
   for (const [route, write] of Object.entries(routes)) {
     it(`gives back any values that ${route} stored`, async () => {

@@ -31,6 +31,12 @@ describeEngines('floats in JSON', () => {
     upsert: afterBlanks(() => Place.upsert(ROWS, { uniqueBy: 'rank' })),
     save: afterBlanks((places) => eachRow(({ rank, data }) => places[rank - 1].update({ data }))),
     'collection.save': afterBlanks((places) => places.each((place, at) => place.fill(ROWS[at])).save()),
+    'collection.save, for several models alike': () =>
+      eachRow(async ({ rank, data }) => {
+        const twins = await Place.createMany([-1, rank].map((own) => ({ rank: own, data: 0 })));
+        await twins.each((twin) => twin.fill({ data })).save();
+        await twins[0].delete();
+      }),
     update: afterBlanks(() => eachRow(({ rank, data }) => Place.where('rank', rank).update({ data }))),
     'an update with an offset': afterBlanks(() =>
       eachRow(({ rank, data }) =>

@@ -98,6 +98,15 @@ describeEngines('writing many models', (engine) => {
       expect(await statementsOf(() => all.save())).to.deep.equal([]);
     });
 
+    it('gives all of its models one time, and each its own values among those that they share', async () => {
+      const users = await User.createMany(emails(1500).map((row) => ({ ...row, name: 'old' })));
+      await users.each((user, votes) => void user.fill({ name: null, votes: votes + 1 })).save();
+      const stored = await User.orderBy('id').get();
+      expect(stored.toJSON()).to.deep.equal(users.toJSON());
+      const times = (name) => new Set(stored.pluck(name).map(iso)).size;
+      expect([times('createdAt'), times('updatedAt')]).to.deep.equal([1, 1]);
+    });
+
     it('mixes explicit and generated ids', async () => {
       const users = collect(User, [{ email: 'a' }, { id: 90000, email: 'b' }, { email: 'c' }, { email: 'd' }]);
       await users.save();

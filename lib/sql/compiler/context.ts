@@ -1,6 +1,6 @@
 import { InvalidQueryError } from '../../errors.js';
 import type { Codec, SqlValue } from '../codec.js';
-import type { Binder, Dialect, TableName } from '../dialect.js';
+import type { Dialect, RowBinder, TableName } from '../dialect.js';
 import type { Condition, SelectNode, TableSource } from '../nodes.js';
 import type { Output, Wildcard } from '../statement.js';
 import { ValueFault } from '../codec.js';
@@ -39,7 +39,7 @@ export type PlainRows = readonly (readonly (SqlValue | undefined)[])[];
  * The state of one compilation. Values stand in the text as numbered marks until `finish`, so clauses can be compiled
  * in any order, and a piece of SQL can be used twice.
  */
-export class Context implements Binder {
+export class Context implements RowBinder {
   readonly dialect: Dialect;
   readonly standalone: boolean;
   oneOff = false;
@@ -65,7 +65,7 @@ export class Context implements Binder {
     return MARK + (this.#values.push(value) - 1) + MARK;
   }
 
-  /** The rows of an insert as one mark, since a mark for each value would cost more than the insert. */
+  /** Rows as one mark, since a mark for each value would cost more than the statement. */
   bindRows(rows: PlainRows): string {
     this.#rows = rows;
     return MARK + ROWS + MARK;
@@ -89,11 +89,20 @@ export class Context implements Binder {
     };
     for (let at = 1; at < pieces.length; at += 2) {
       const index = Number(pieces[at]);
-      if (pieces[at] === ROWS) pieces[at] = rowsText(this.#rows, placeholder);
+      if (pieces[at] === ROWS) pieces[at] = this.#plainRows(bindings) ?? rowsText(this.#rows, placeholder);
       else if (dialect.numbered) pieces[at] = numbered[index] ??= placeholder(this.#values[index]);
       else pieces[at] = placeholder(this.#values[index]);
     }
     return { sql: pieces.join(''), bindings };
+  }
+
+  /** Where every row has the same text, that is written only once. */
+  #plainRows(bindings: SqlValue[]): string | undefined {
+    const rows = this.#rows;
+    if (this.options.inline || this.dialect.numbered || rows.some((row) => row.includes(undefined))) return undefined;
+    for (const row of rows) for (const value of row) bindings.push(value as SqlValue);
+    const marks = `(${rows[0].map(() => '?').join(', ')})`;
+    return marks + `, ${marks}`.repeat(rows.length - 1);
   }
 }
 

@@ -1,5 +1,5 @@
 import { InvalidQueryError } from '../../errors.js';
-import { isSliced, selectOver, selected } from '../build.js';
+import { isSliced, selectOver, selected, stored } from '../build.js';
 import type { SqlValue } from '../codec.js';
 import type { Dialect } from '../dialect.js';
 import { mayHoldDelicateNumbers } from '../json-numbers.js';
@@ -15,6 +15,7 @@ import type {
   UpdateEachNode,
 } from '../nodes.js';
 import { isWildcard } from '../statement.js';
+import { isShared } from '../values.js';
 import { realName } from './context.js';
 import type { Context, PlainRows } from './context.js';
 import { compileExpr } from './expression.js';
@@ -174,15 +175,23 @@ function compileKeyedChange(context: Context, node: ChangeNode, table: TableSour
   return dialect.updateJoined(change, assignments(context, table, outerSet, scope));
 }
 
+/** A value that all rows share, such as their timestamp, is sent once. */
 export function compileUpdateEach(context: Context, { table, match, set, rows }: UpdateEachNode): string {
   const { dialect } = context;
   const scope = scopeOf(context, table);
   const [own] = scope.sources;
-  const like = [...match, ...set].map((field) => scope.column(own, field));
-  const given = (position: number): string => `${MATCHED}.${rowColumn(position)}`;
-  const source = `(${dialect.assignedRows(rows, like, context)}) as ${MATCHED}`;
-  const on = match.map((_, position) => [like[position].sql, given(position)] as const);
-  const list = set.map(({ column }, position) => `${dialect.quote(column)} = ${given(match.length + position)}`);
+  const fields = [...match, ...set];
+  const varying = [...fields.keys()].filter((at) => at < match.length || !isShared(rows, at));
+  const like = varying.map((at) => scope.column(own, fields[at]));
+  const given = (at: number): string => `${MATCHED}.${rowColumn(varying.indexOf(at))}`;
+  const sent = varying.length === fields.length ? rows : rows.map((row) => varying.map((at) => row[at]));
+  const source = `(${dialect.assignedRows(sent, like, context)}) as ${MATCHED}`;
+  const on = match.map((_, at) => [like[at].sql, given(at)] as const);
+  const list = set.map(({ column }, index) => {
+    const at = match.length + index;
+    if (varying.includes(at)) return `${dialect.quote(column)} = ${given(at)}`;
+    return assignments(context, table, [{ column, value: stored(rows[0][at]) }], scope);
+  });
   return dialect.updateJoined({ table: own.sql, qualifier: own.qualifier, source, on }, list.join(', '));
 }
 

@@ -1,6 +1,7 @@
 import type { SqlValue } from '../codec.js';
 import type { Load } from '../dialect.js';
 import type { Statement } from '../statement.js';
+import { isShared } from '../values.js';
 
 /** On SQLite, longer inserts are slower for each row. */
 const VALUES_PER_SQLITE_LOAD = 500;
@@ -39,7 +40,7 @@ export function loadWithVariables({ table, columns, positions, rows }: Load, max
   const isInstant = (value: SqlValue): boolean => typeof value === 'string' && INSTANT.test(value);
   const varying = positions.filter((at) => !isInstant(rows[0][at]) || !isShared(rows, at));
   const marks = (assignment: string): string =>
-    `(${positions.map((at) => (varying.includes(at) ? '?' : `@relata_instant_${at}${assignment}`)).join(', ')})`;
+    `(${positions.map((at) => (varying.includes(at) ? '?' : `@relata${at}${assignment}`)).join(', ')})`;
   const head = `insert into ${table} (${columns.join(', ')}) values ${marks(' := ?')}`;
   return partsOf(rows, Math.floor(maxBindings / positions.length)).map(([first, ...others]) => ({
     sql: head + `, ${marks('')}`.repeat(others.length),
@@ -54,11 +55,6 @@ export function loadWithVariables({ table, columns, positions, rows }: Load, max
 
 export function byteaText(bytes: Uint8Array): string {
   return `\\x${Buffer.from(bytes).toString('hex')}`;
-}
-
-function isShared(rows: Load['rows'], at: number): boolean {
-  const value = rows[0][at];
-  return rows.every((row) => row[at] === value);
 }
 
 function partsOf(rows: Load['rows'], size: number): Load['rows'][] {

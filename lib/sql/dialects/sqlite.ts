@@ -9,6 +9,7 @@ import type {
   TableName,
   Term,
   Truncation,
+  RowBinder,
 } from '../dialect.js';
 import { ROW_INDEX, rowColumn } from '../nodes.js';
 import type { FunctionName, JsonPath } from '../nodes.js';
@@ -111,6 +112,12 @@ export class SqliteDialect extends Dialect {
     });
     const json = `[${rows.map(jsonList).join()}]`;
     return `select key as ${ROW_INDEX}, ${columns.join(', ')} from json_each(${binder.bind(json)})`;
+  }
+
+  /** Binding the values is quicker than reading them from JSON. */
+  override assignedRows(rows: readonly (readonly SqlValue[])[], like: readonly Term[], binder: RowBinder): string {
+    const columns = like.map((_, position) => `column${position + 1} as ${rowColumn(position)}`);
+    return `select ${columns.join(', ')} from (values ${binder.bindRows(rows)})`;
   }
 
   like(term: Term, pattern: string | Term, ignoreCase: boolean, binder: Binder): string {
