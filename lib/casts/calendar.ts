@@ -103,16 +103,21 @@ export const realCivil: InstantMaker<Civil> = (year, month, day, hour, minute, s
 };
 
 export function civilMillis({ year, month, day, hour, minute, second, millisecond }: Civil): number {
-  return dayMillis(year, month, day) + ((hour * 60 + minute) * 60 + second) * 1000 + millisecond;
+  return dayNumber(year, month, day) * DAY_MILLIS + ((hour * 60 + minute) * 60 + second) * 1000 + millisecond;
 }
 
 /** Midnight UTC of a day. Unlike `Date.UTC`, it takes years before 100 as they are. */
 export function dayMillis(year: number, month: number, day: number): number {
+  return dayNumber(year, month, day) * DAY_MILLIS;
+}
+
+/** Days since 1970. */
+function dayNumber(year: number, month: number, day: number): number {
   // Counting from March puts the leap day last.
   const years = month > 2 ? year : year - 1;
   const daysInYear = (((153 * (month > 2 ? month - 3 : month + 9) + 2) / 5) | 0) + day - 1;
   const leapDays = (years >> 2) - ((years / 100) | 0) + ((years / 400) | 0);
-  return (years * 365 + leapDays + daysInYear - DAYS_BEFORE_1970) * DAY_MILLIS;
+  return years * 365 + leapDays + daysInYear - DAYS_BEFORE_1970;
 }
 
 /** The inverse of `dayMillis`, with the time of day. For the years 1 to 9999. */

@@ -178,9 +178,9 @@ export function collectionOf<M extends Member>(
   return fill(new ModelsCollection<M>(models.length), memberClass, models);
 }
 
-/** A collection to push models of a class into. */
-export function emptyCollection<M extends Member>(memberClass: MemberClass | undefined): ModelsCollection<M> {
-  const collection = new ModelsCollection<M>();
+/** A collection to put models of a class into, with `size` places to fill. */
+export function emptyCollection<M extends Member>(memberClass: MemberClass | undefined, size = 0): ModelsCollection<M> {
+  const collection = new ModelsCollection<M>(size);
   setMemberClass(collection, memberClass);
   return collection;
 }

@@ -44,7 +44,8 @@ export class Hydration {
     const preview = (rows: readonly Row[], offset: number): void => {
       try {
         if (offset === 0) this.#start(outputs, rows[0]);
-        if (offset === this.#built?.models.length) this.#add(rows, 0);
+        const { origin, build, models } = this.#built as Built;
+        if (offset === models.length) for (const row of rows) models.push(build(row, origin));
       } catch {
         // `finish` goes on from that row, and throws where the caller can catch it.
       }
@@ -55,8 +56,9 @@ export class Hydration {
   finish({ outputs, rows }: Fetched): Instance[] {
     if (rows.length === 0) return [];
     // A read that failed on one server may have run again on another.
-    const { origin, models } = this.#built?.first === rows[0] ? this.#built : this.#start(outputs, rows[0]);
-    this.#add(rows, models.length);
+    const built = this.#built?.first === rows[0] ? this.#built : this.#start(outputs, rows[0]);
+    const { origin, build, models: early } = built;
+    const models = rows.map((row, index) => (index < early.length ? early[index] : build(row, origin)));
     if (models.length > 1 && this.#definition.relations.size > 0)
       origin.siblings = models.map((model) => new WeakRef(model));
     return models;
@@ -67,10 +69,5 @@ export class Hydration {
     const { positions, extras, build } = readerFor(definition, outputs);
     const origin: Origin = { definition, connection: this.#connection, positions, extras };
     return (this.#built = { first, origin, build, models: [] });
-  }
-
-  #add(rows: readonly Row[], from: number): void {
-    const { origin, build, models } = this.#built as Built;
-    for (let index = from; index < rows.length; index++) models.push(build(rows[index], origin));
   }
 }

@@ -1,7 +1,8 @@
 import { exactInstant } from '../casts/index.js';
+import type { Cast } from '../casts/index.js';
 import type { Row } from '../connection/driver.js';
 import { InvalidQueryError } from '../errors.js';
-import { readValue, setOwn } from '../query/rows.js';
+import { readValue, setOwn, unreadable } from '../query/rows.js';
 import type { Codec, SqlValue } from '../sql/codec.js';
 import type { Output } from '../sql/statement.js';
 import { quoted } from '../sql/wording.js';
@@ -25,12 +26,7 @@ export interface Reader {
 
 /** How one property gets its value. */
 type Step = { readonly property: string } & (
-  | {
-      readonly kind: 'cell';
-      readonly position: number;
-      readonly passes: string | undefined;
-      read(stored: SqlValue): unknown;
-    }
+  | { readonly kind: 'cell'; readonly position: number; readonly cast: Codec | undefined; readonly label: string }
   | { readonly kind: 'row'; read(row: Row): unknown }
   /** The constructor's value stays. */
   | { readonly kind: 'kept' }
@@ -75,13 +71,7 @@ function createReader(definition: Definition, outputs: readonly Output[], extras
   }
   for (const extra of extras) {
     const { name, cast } = extra;
-    steps.set(name, {
-      kind: 'cell',
-      property: name,
-      position: outputs.indexOf(extra),
-      passes: undefined,
-      read: (stored) => readValue(stored, cast, name),
-    });
+    steps.set(name, { kind: 'cell', property: name, position: outputs.indexOf(extra), cast, label: name });
   }
 
   // A column that was not selected must not show its default, nor a relation that is not loaded show at all.
@@ -120,13 +110,7 @@ function stepFor(
   const label = `${definition.name}.${name}`;
   if (isRememberedWhole(property))
     return { kind: 'row', property: name, read: (row) => takeInstant(row, positions[index], cast, label) };
-  return {
-    kind: 'cell',
-    property: name,
-    position: positions[index],
-    passes: cast.passes,
-    read: (stored) => readValue(stored, cast, label),
-  };
+  return { kind: 'cell', property: name, position: positions[index], cast, label };
 }
 
 /** Reads an instant, and leaves it in the row where it says all that its text did. */
@@ -171,8 +155,12 @@ function compiledBuilder(
     const target = member(step.property);
     switch (step.kind) {
       case 'cell': {
-        const passes = step.passes ? `typeof cell === ${JSON.stringify(step.passes)} ? cell : ` : '';
-        return `cell = row[${step.position}]; ${target} = ${passes}steps[${index}].read(cell);`;
+        const read = `steps[${index}].cast.read(cell)`;
+        const fail = `throw unreadable(error, cell, steps[${index}].label);`;
+        const { passes } = (step.cast ?? {}) as Partial<Cast>;
+        const needsCast = `cell !== null${passes ? ` && typeof cell !== ${JSON.stringify(passes)}` : ''}`;
+        const cast = step.cast ? `if (${needsCast}) try { cell = ${read}; } catch (error) { ${fail} }` : '';
+        return `cell = row[${step.position}]; ${cast} ${target} = cell;`;
       }
       case 'row':
         return `${target} = steps[${index}].read(row);`;
@@ -188,7 +176,7 @@ function compiledBuilder(
     ...lines,
     'return model;',
   ];
-  return generated(['row', 'origin'], body, { modelClass, steps, setLoaded });
+  return generated(['row', 'origin'], body, { modelClass, steps, setLoaded, unreadable });
 }
 
 function plainBuilder({ modelClass }: Definition, removed: readonly string[], steps: readonly Step[]): Reader['build'] {
@@ -199,7 +187,8 @@ function plainBuilder({ modelClass }: Definition, removed: readonly string[], st
     setLoaded(model, origin, row);
     for (const step of steps) {
       if (step.kind === 'kept') setOwn(model, step.property, kept[step.property]);
-      else setOwn(model, step.property, step.kind === 'row' ? step.read(row) : step.read(row[step.position]));
+      else if (step.kind === 'row') setOwn(model, step.property, step.read(row));
+      else setOwn(model, step.property, readValue(row[step.position], step.cast, step.label));
     }
     return model;
   };

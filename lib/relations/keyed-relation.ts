@@ -16,7 +16,7 @@ import type { SqlValue } from '../sql/codec.js';
 import type { Condition, Join, SelectNode } from '../sql/nodes.js';
 import { storedIdentity } from '../sql/values.js';
 import { labelOf, linkValues, placeBeside } from './keys.js';
-import { correlate, fetchFor } from './matching.js';
+import { correlate, fetchFor, grouped } from './matching.js';
 import type { Remote } from './matching.js';
 import type { Link, RelationQuery } from './relation-query.js';
 import { isUntouchedStandIn, markStandIn } from './stand-ins.js';
@@ -95,28 +95,29 @@ export abstract class KeyedRelation<
     const { keys, indexes } = this.#distinctKeys(parents);
     const query = this.#eagerQuery(from as QueryBase<unknown>, constraints);
     const memberClass = memberClassOf(this.route.target.modelClass);
-    const groups = keys.map((): Instance[] => (this.many ? emptyCollection<Instance>(memberClass) : []));
     let models: Instance[] = [];
+    let owners: number[] = [];
     if (keys.length > 0) {
       const { fetched, keyIndexOf } = await fetchFor(query, this.route.remote, keys);
       const taken = new Set<number>();
       const rows = this.many
         ? fetched.rows
         : fetched.rows.filter((row) => taken.size < taken.add(keyIndexOf(row)).size);
+      owners = rows.map(keyIndexOf);
       models = query.modelsOf(rows.length === fetched.rows.length ? fetched : { outputs: fetched.outputs, rows });
-      for (let index = 0; index < rows.length; index++) {
-        const own: Instance[] | undefined = groups[keyIndexOf(rows[index])];
-        // V8 has no fast `push` for a subclass of Array.
-        if (own) own[own.length] = models[index];
-      }
     }
-    const given = new Set<number>();
+    const groups = grouped(models, owners, keys.length, (size) =>
+      this.many ? emptyCollection<Instance>(memberClass, size) : new Array<Instance>(size),
+    );
+    const isGiven = new Uint8Array(keys.length);
     const values = indexes.map((index, position) => {
       const own: Instance[] | undefined = groups[index];
       if (this.many) {
         if (!own) return emptyCollection(memberClass);
         // Parents with one key share the models, but not the collection.
-        return given.size < given.add(index).size ? own : own.slice();
+        if (isGiven[index]) return own.slice();
+        isGiven[index] = 1;
+        return own;
       }
       if (own?.length) return own[0];
       const standIn = this.standInFor(parents[position], query.executor.name);

@@ -82,7 +82,7 @@ export function linkValues(
   attributes: readonly Attribute[],
   casts: readonly Codec[],
 ): SqlValue[] | undefined {
-  const values: SqlValue[] = [];
+  const values = new Array<SqlValue>(attributes.length);
   for (let index = 0; index < attributes.length; index++) {
     const attribute = attributes[index];
     const value = attribute.get(model);
@@ -97,7 +97,7 @@ export function linkValues(
         ? null
         : convertKey(encodeOperand(value, { cast: attribute.cast, label: attribute.name }), casts[index]);
     if (converted === null) return undefined;
-    values.push(converted);
+    values[index] = converted;
   }
   return values;
 }

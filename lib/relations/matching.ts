@@ -54,7 +54,8 @@ export async function fetchFor(
     const position = fetched.outputs.findIndex(({ name, field }) =>
       isSelected ? field === expr.field : name === matchName(0),
     );
-    const indexes = new Map(keys.map(([key], index) => [key, index]));
+    const indexes = new Map<SqlValue, number>();
+    keys.forEach((key, index) => indexes.set(key[0], index));
     return {
       fetched,
       keyIndexOf: (row) => indexes.get(row[position]) ?? indexes.get(convertKey(row[position], cast)) ?? -1,
@@ -70,6 +71,23 @@ export async function fetchFor(
   const fetched = await query.fetchForModels(perParent({ ...node, joins }, [given(ROW_INDEX)], false));
   const position = fetched.outputs.findIndex(({ name }) => name === matchName(0));
   return { fetched, keyIndexOf: (row) => Number(row[position]) };
+}
+
+/** For each of `count` keys, the models whose entry in `owners` is its index. Counting first spares the room that a growing list keeps. */
+export function grouped(
+  models: readonly Instance[],
+  owners: readonly number[],
+  count: number,
+  listOf: (size: number) => Instance[],
+): Instance[][] {
+  const sizes = new Uint32Array(count);
+  for (const owner of owners) if (owner >= 0) sizes[owner]++;
+  const lists = Array.from({ length: count }, (_, owner) => listOf(sizes[owner]));
+  for (let index = owners.length - 1; index >= 0; index--) {
+    const owner = owners[index];
+    if (owner >= 0) lists[owner][--sizes[owner]] = models[index];
+  }
+  return lists;
 }
 
 /** The rows of `node` that belong to the enclosing query's row, whose key is `outer`. Further conditions narrow those. */
@@ -108,8 +126,8 @@ function perParent(node: SelectNode, matches: readonly Expr[], isSelected: boole
         node,
         matches.map((match, position) => internal(match, matchName(position))),
       );
-  const grouped = groupsRows(node) ? { ...marked, groups: [...node.groups, ...matches] } : marked;
-  if (!isSliced(node)) return grouped;
+  const apart = groupsRows(node) ? { ...marked, groups: [...node.groups, ...matches] } : marked;
+  if (!isSliced(node)) return apart;
   if (node.distinct)
     throw new InvalidQueryError(
       'A relation of several parents cannot have both distinct and a limit or offset. Use groupBy in place of distinct.',
@@ -117,7 +135,7 @@ function perParent(node: SelectNode, matches: readonly Expr[], isSelected: boole
 
   const { orders, limit, offset = 0 } = node;
   const rank = internal({ kind: 'rowNumber', partition: matches, orders }, RANK);
-  const ranked = alsoSelecting({ ...grouped, ctes: [], orders: [], limit: undefined, offset: undefined }, [rank]);
+  const ranked = alsoSelecting({ ...apart, ctes: [], orders: [], limit: undefined, offset: undefined }, [rank]);
   const place: Expr = { kind: 'name', name: RANK };
   const bound = (operator: string, value: number): Condition => ({
     kind: 'compare',

@@ -58,11 +58,13 @@ export function exactInteger(value: string | bigint): number | bigint {
 
 /** A primitive that equal stored values share, for use as a `Map` key. */
 export function storedIdentity(values: readonly SqlValue[]): unknown {
-  const parts = values.map((value) => {
-    if (value instanceof Uint8Array) return Buffer.from(value).toString('base64');
-    return typeof value === 'bigint' ? exactInteger(value) : value;
-  });
-  return parts.length === 1 ? parts[0] : JSON.stringify(parts.map((part) => (part === null ? null : String(part))));
+  if (values.length === 1) return identityOf(values[0]);
+  return JSON.stringify(values.map((value) => (value === null ? null : String(identityOf(value)))));
+}
+
+function identityOf(value: SqlValue): unknown {
+  if (value instanceof Uint8Array) return Buffer.from(value).toString('base64');
+  return typeof value === 'bigint' ? exactInteger(value) : value;
 }
 
 /** Whether all rows have the same value at a position. */
