@@ -98,13 +98,13 @@ export abstract class KeyedRelation<
     let models: Instance[] = [];
     let owners: number[] = [];
     if (keys.length > 0) {
-      const { fetched, keyIndexOf } = await fetchFor(query, this.route.remote, keys);
+      const { fetched, keyIndexOf } = await fetchFor(query, this.route.remote, keys, this.many);
       const taken = new Set<number>();
       const rows = this.many
         ? fetched.rows
         : fetched.rows.filter((row) => taken.size < taken.add(keyIndexOf(row)).size);
       owners = rows.map(keyIndexOf);
-      models = query.modelsOf(rows.length === fetched.rows.length ? fetched : { outputs: fetched.outputs, rows });
+      models = query.modelsOf({ ...fetched, rows });
     }
     const groups = grouped(models, owners, keys.length, (size) =>
       this.many ? emptyCollection<Instance>(memberClass, size) : new Array<Instance>(size),

@@ -34,23 +34,25 @@ export interface Remote {
   readonly cast: Codec;
 }
 
-/** The related rows of many parents, from one statement, and for each row the index of its key. */
+/** The related rows of many parents, from one statement, and for each row the index of its key. With `all`, every row is to become a model. */
 export async function fetchFor(
   query: RelationQuery<Instance>,
   remote: readonly Remote[],
   keys: readonly SqlValue[][],
+  all: boolean,
 ): Promise<{ fetched: ModelRows; keyIndexOf(row: Row): number }> {
+  const fetch = (select: SelectNode): Promise<ModelRows> => (all ? query.fetchForModels(select) : query.fetch(select));
   const node = query.resultNode();
   const exprs = remote.map(({ expr }) => expr);
   if (keys.length === 1 && !groupsRows(node)) {
-    const fetched = await query.fetchForModels(restricted(node, [matchingRows(exprs, keys)]));
+    const fetched = await fetch(restricted(node, [matchingRows(exprs, keys)]));
     return { fetched, keyIndexOf: () => 0 };
   }
   const [{ cast, expr }] = remote;
   if (remote.length === 1 && (cast.type.kind === 'integer' || cast.type.kind === 'uuid')) {
     const isSelected = expr.kind === 'field' && expr.source === undefined && node.selections.length === 0;
     const owned = restricted(node, [matchingRows(exprs, query.executor.dialect.padded(keys))]);
-    const fetched = await query.fetchForModels(perParent(owned, [expr], isSelected));
+    const fetched = await fetch(perParent(owned, [expr], isSelected));
     const position = fetched.outputs.findIndex(({ name, field }) =>
       isSelected ? field === expr.field : name === matchName(0),
     );
@@ -68,7 +70,7 @@ export async function fetchFor(
     ...node.joins,
     { type: 'inner', source: { kind: 'rows', rows: keys, like: exprs, alias: KEYS }, on } as const,
   ];
-  const fetched = await query.fetchForModels(perParent({ ...node, joins }, [given(ROW_INDEX)], false));
+  const fetched = await fetch(perParent({ ...node, joins }, [given(ROW_INDEX)], false));
   const position = fetched.outputs.findIndex(({ name }) => name === matchName(0));
   return { fetched, keyIndexOf: (row) => Number(row[position]) };
 }

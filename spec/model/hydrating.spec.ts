@@ -8,6 +8,7 @@ import { describeEngines } from '../support/engines.js';
 import { iso, rolledBack, useTables } from './fixtures.js';
 
 const MANY = 700;
+let stickersBuilt = 0;
 const tenant = new AsyncLocalStorage();
 
 const wholesome = defineCast({
@@ -22,6 +23,7 @@ const wholesome = defineCast({
 class Sticker extends Model {
   @column.integer({ primary: true }) id;
   @column.integer() crateId;
+  serial = ++stickersBuilt;
 }
 
 class Crate extends Model {
@@ -73,10 +75,12 @@ describeEngines('a long result', () => {
     }
   });
 
-  it('gives each parent its first related model, whether or not there are more', async () => {
+  it('gives each parent its first related model, and builds no others', async () => {
     for (const round of [0, 1]) {
       await Sticker.insert(crates.map(({ id }) => ({ id: id * 2 + round, crateId: id })));
+      stickersBuilt = 0;
       const found = await Crate.with('sticker').orderBy('id').get();
+      expect(stickersBuilt).to.equal(MANY);
       expect(Array.from(found, ({ sticker }) => sticker.id)).to.deep.equal(crates.map(({ id }) => id * 2));
     }
   });
