@@ -2,6 +2,7 @@ import { expect } from 'chai';
 import fc from 'fast-check';
 import { DB, Model, QueryError, column } from 'relata';
 import { STATEMENT_CACHE_SIZE } from '../../lib/connection/driver.js';
+import { MANY_VALUES, MOST_LARGE_STATEMENTS } from '../../lib/connection/drivers/statement-cache.js';
 import { rejects } from '../support/assertions.js';
 import { describeEngines } from '../support/engines.js';
 import { note, noteIds, useNotes } from './support.js';
@@ -197,6 +198,18 @@ describeEngines('the driver', (engine) => {
       const database = connect({ pool: { size: 1 } });
       for (let n = 0; n < 2000; n++) expect(await database.scalar(`select ${n}`)).to.equal(n);
       expect(await preparedOn(database)).to.be.within(STATEMENT_CACHE_SIZE / 2, STATEMENT_CACHE_SIZE + 1);
+    });
+
+    it('keeps only a few statements that have many values, and the small ones beside them', async () => {
+      const database = connect({ pool: { size: 1 } });
+      const small = 20;
+      for (let n = 0; n < small; n++) await database.scalar(`select ${n}`);
+      const before = await preparedOn(database);
+      const sizes = Array.from({ length: 40 }, (_, n) => MANY_VALUES + 1 + n);
+      let id = 0;
+      for (const length of sizes) await database.table('notes').insert(Array.from({ length }, () => ({ id: id++ })));
+      expect([before >= small, await preparedOn(database)]).to.deep.equal([true, before + MOST_LARGE_STATEMENTS]);
+      expect(await database.table('notes').count()).to.equal(id);
     });
 
     it('prepares none when told not to', async () => {

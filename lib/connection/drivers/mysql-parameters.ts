@@ -22,7 +22,7 @@ export class ParameterTypes {
 
   /** Makes sure that no earlier run of `sql` decides how `values` are read. */
   expect(sql: string, values: readonly SqlValue[]): void {
-    const entry = this.#entries.get(sql) ?? this.#entries.add(sql, { sql, types: [], used: false });
+    const entry = this.#entries.get(sql) ?? this.#entries.add(sql, { sql, types: [], used: false }, values.length);
     if (values.some((value, at) => value !== null && (entry.types[at] ?? typeof value) !== typeof value)) {
       this.#unprepare(sql);
       entry.types = [];

@@ -12,6 +12,7 @@ import { ParameterTypes } from './mysql-parameters.js';
 import { namesOf, normalized, resultOf } from './mysql-results.js';
 import type { Outcome } from './mysql-results.js';
 import { DirectReading } from './mysql-rows.js';
+import { MANY_VALUES, StatementCache } from './statement-cache.js';
 
 const ERROR_CLASSES: Record<number, typeof errors.QueryError> = {
   1062: errors.UniqueViolationError,
@@ -98,6 +99,8 @@ class MysqlLink implements Link {
   #isClusterNode = false;
   /** Only where the server fixes the types of a prepared statement's values. */
   #parameterTypes: ParameterTypes | undefined;
+  /** The driver's own cache goes by number alone. */
+  readonly #large = new StatementCache<{ sql: string; used: boolean }>(({ sql }) => this.#connection.unprepare(sql));
 
   constructor(connect: () => mysql.Connection, endpoint: Endpoint) {
     this.#connect = connect;
@@ -140,7 +143,7 @@ class MysqlLink implements Link {
         else fail(error);
       };
       this.#abort = fail;
-      if (prepares) this.#parameterTypes?.expect(statement.sql, statement.bindings);
+      if (prepares) this.#beforeExecuting(statement);
       if (sink) this.#stream(statement, sink, settle);
       else if (prepares)
         direct = new DirectReading(
@@ -224,6 +227,12 @@ class MysqlLink implements Link {
       bindings.length <= this.dialect.capabilities.maxBindings &&
       (effect === 'read' || (effect === 'write' && bindings.length > 0))
     );
+  }
+
+  #beforeExecuting({ sql, bindings }: Statement): void {
+    if (this.#parameterTypes) this.#parameterTypes.expect(sql, bindings);
+    else if (bindings.length > MANY_VALUES && !this.#large.get(sql))
+      this.#large.add(sql, { sql, used: false }, bindings.length);
   }
 
   #withValues({ sql, bindings }: Statement): string {

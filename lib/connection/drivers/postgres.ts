@@ -181,9 +181,10 @@ class PostgresLink implements Link {
     return undefined;
   }
 
-  #prepare({ sql, oneOff, effect }: Statement): Prepared | undefined {
+  #prepare({ sql, bindings, oneOff, effect }: Statement): Prepared | undefined {
     if (oneOff || effect === 'schema' || this.#endpoint.options.preparedStatements === false) return undefined;
-    return this.#cache.add(sql, { name: this.#namePrefix + ++this.#prepared, stretch: this.#stretch, used: false });
+    const name = this.#namePrefix + ++this.#prepared;
+    return this.#cache.add(sql, { name, stretch: this.#stretch, used: false }, bindings.length);
   }
 
   /** Travels with the next statement, so it costs no round trip. */

@@ -49,13 +49,13 @@ export class RowCollector {
     }
   }
 
-  #wrap({ sql, width, single, oneOff }: Statement, cache: StatementCache<Wrapped>): Wrapped | undefined {
+  #wrap({ sql, bindings, width, single, oneOff }: Statement, cache: StatementCache<Wrapped>): Wrapped | undefined {
     const cells = Array.from({ length: width as number }, (_, index) => `c${index}`).join(', ');
     const take = single ? 'relata_row' : 'relata_rows';
     try {
       const text = `with relata_result (${cells}) as (${sql}\n) select ${take}(${cells}) from relata_result`;
       const wrapped = { handle: this.#database.prepare<unknown[], number>(text).pluck(), used: false };
-      return oneOff ? wrapped : cache.add(sql, wrapped);
+      return oneOff ? wrapped : cache.add(sql, wrapped, bindings.length);
     } catch {
       // It has more columns than a function takes, or a fault, which the statement itself will report.
       return undefined;

@@ -188,14 +188,15 @@ class SqliteLink implements Link {
     return { rows: [], names: NO_NAMES, affected: 0 };
   }
 
-  #prepare({ sql, oneOff, effect }: Statement): Prepared {
+  #prepare({ sql, bindings, oneOff, effect }: Statement): Prepared {
     const handle = this.#database.prepare<unknown[], Row>(sql);
     const prepared = { handle, returnsRows: handle.reader, exact: false, used: false };
     if (handle.reader) handle.raw();
     // Only a read can be run again when its integers turn out to be long.
     if (!handle.reader || !handle.readonly) makeExact(prepared);
     // Many pragmas act when they are prepared, not when they are run.
-    return oneOff || effect === 'schema' || /^\s*pragma\b/i.test(sql) ? prepared : this.#cache.add(sql, prepared);
+    if (oneOff || effect === 'schema' || /^\s*pragma\b/i.test(sql)) return prepared;
+    return this.#cache.add(sql, prepared, bindings.length);
   }
 }
 
