@@ -13,8 +13,21 @@ type Properties = ReadonlyMap<string, Attribute | Embedding>;
 /** Assigns all of `input` or none of it. An undefined value assigns nothing. Values are checked when they are saved. */
 export function assign(model: Instance, definition: Definition, input: unknown, trusted: boolean): void {
   checkAttributes(definition, input, trusted);
-  assignChecked(model, definition.properties, input as Record<string, unknown>);
+  const compiled = compiledAssigner(definition);
+  if (compiled) compiled(model, input as object);
+  else assignChecked(model, definition.properties, input as Record<string, unknown>);
 }
+
+/** `assignChecked` with each name written out, since a property is slow to set by a name that varies. */
+const compiledAssigner = perDefinition(({ properties }) => {
+  const cases = [...properties.keys()].map((name, at) => {
+    const key = JSON.stringify(name);
+    return `case ${key}: if ((value = input[${key}]) !== undefined) model[${key}] = converted(parts[${at}], value); break;`;
+  });
+  const body = ['let value;', 'for (const name of Object.keys(input)) switch (name) {', ...cases, '}'];
+  const values = { converted, parts: [...properties.values()] };
+  return generated<(model: Instance, input: object) => void>(['model', 'input'], body, values) ?? false;
+});
 
 /** Refuses unknown names, and unless `trusted`, guarded ones. */
 export function checkAttributes(definition: Definition, input: unknown, trusted: boolean): void {

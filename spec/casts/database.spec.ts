@@ -76,6 +76,16 @@ describeEngines('column types', () => {
       expect(await Specimen.orderBy('id').pluck(name)).to.deep.equal([...values, ...values]);
     });
 
+    it(`${name} comes back the same from a long insert whose rows share it`, async () => {
+      const other = name === 'integer' ? 'float' : 'integer';
+      const values = [null, ...forms.filter((json) => JSON.stringify(json).length < 1000)].map((json) =>
+        valueOf(name, json),
+      );
+      for (const value of values)
+        await Specimen.createMany(Array.from({ length: 50 }, (_, index) => ({ [name]: value, [other]: index })));
+      expect(await Specimen.orderBy('id').pluck(name)).to.deep.equal(values.flatMap((value) => Array(50).fill(value)));
+    });
+
     it(`${name} comes back the same from find, pluck, where and toJSON`, async () => {
       const all = [null, ...forms];
       const ids = (await store(name, all)).pluck('id');

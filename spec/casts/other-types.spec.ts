@@ -37,6 +37,20 @@ describeEngines('text columns over types that only the engine knows', (engine) =
     expect(await stored()).to.deep.equal([...rows, ...rows].map((row) => row.tags));
   });
 
+  it('creates many that share their values', async () => {
+    const shared = { tags: '{x,"y z"}', grid: '{{5},{6}}', spot: '(1,2)' };
+    const rows = Array.from({ length: 60 }, (_, n) => ({ name: `n${n}`, ...shared }));
+    const places = await Place.createMany(rows);
+    expect(places.toJSON()).to.deep.equal(rows.map((row, n) => ({ id: places[0].id + n, ...row })));
+    expect((await Place.orderBy('id').get()).toJSON()).to.deep.equal(places.toJSON());
+  });
+
+  it('creates many that are all alike', async () => {
+    const places = await Place.createMany(Array(60).fill({ name: 'twin', tags: '{x}' }));
+    expect(await stored()).to.deep.equal(Array(60).fill('{x}'));
+    expect(await Place.orderBy('id').pluck('id')).to.deep.equal(places.pluck('id'));
+  });
+
   it('saves a collection, with values and with nulls', async () => {
     const places = await Place.createMany(['a', 'b', 'c'].map((name) => ({ name, tags: '{}' })));
     for (const place of places) place.fill({ name: `${place.name}!`, tags: `{${place.name},z}`, spot: '(1,2)' });

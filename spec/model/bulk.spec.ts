@@ -39,6 +39,20 @@ describeEngines('writing many models', (engine) => {
     expect(users.pluck('id')).to.deep.equal(users.pluck('email').map((email) => stored.get(email)));
   };
 
+  for (const method of ['createMany', 'write']) {
+    it(`${method} keeps apart the instants that the rows of a batch share, and those that they do not`, async () => {
+      const day = (number) => new Date(Date.UTC(2020, 0, 1 + number, 0, 0, 0, number % 2)).toISOString();
+      const rows = emails(3002).map((row, index) => ({
+        ...row,
+        createdAt: day(Math.floor(index / 1000)),
+        updatedAt: day(index === 1999 ? 99 : 10 + Math.floor(index / 1000)),
+      }));
+      await User[method](rows);
+      const stored = (await User.orderBy('id').get()).toJSON();
+      expect(stored.map(({ email, createdAt, updatedAt }) => ({ email, createdAt, updatedAt }))).to.deep.equal(rows);
+    });
+  }
+
   describe('createMany', () => {
     it('takes a statement for each thousand rows, and gives each model its id', async () => {
       let users;
@@ -180,18 +194,6 @@ describeEngines('writing many models', (engine) => {
       expect([progress, await User.count()]).to.deep.equal([[1000, 2000, 2200], 2200]);
       const counts = [starting(sent, 'copy').length, starting(sent, 'insert').length];
       expect(counts).to.deep.equal(engine.pick({ postgres: [3, 0], mysql: [0, 3], sqlite: [0, 5] }));
-    });
-
-    it('keeps apart the instants that the rows of a batch share, and those that they do not', async () => {
-      const day = (number) => new Date(Date.UTC(2020, 0, 1 + number, 0, 0, 0, number % 2)).toISOString();
-      const rows = emails(3002).map((row, index) => ({
-        ...row,
-        createdAt: day(Math.floor(index / 1000)),
-        updatedAt: day(index === 1999 ? 99 : 10 + Math.floor(index / 1000)),
-      }));
-      await User.write(rows);
-      const stored = (await User.orderBy('id').get()).toJSON();
-      expect(stored.map(({ email, createdAt, updatedAt }) => ({ email, createdAt, updatedAt }))).to.deep.equal(rows);
     });
 
     it('stores rows with more values than a statement binds', async () => {

@@ -8,11 +8,18 @@ const VALUES_PER_SQLITE_LOAD = 500;
 const COPY_ESCAPES: Record<string, string> = { '\\': '\\\\', '\n': '\\n', '\r': '\\r', '\t': '\\t' };
 const INSTANT = /^\d{4}-\d\d-\d\d \d\d:\d\d:\d\d(\.\d+)?$/;
 
-/** PostgreSQL's COPY, with the rows in its text format. */
+/** PostgreSQL's COPY, with the rows in its text format. A value that repeats the one above keeps that one's text. */
 export function loadByCopy({ table, columns, positions, rows }: Load): Statement[] {
-  const lines = rows.map((row) => positions.map((at) => copyText(row[at])).join('\t'));
+  const cells = positions.map(() => '');
+  const lines = rows.map((row, line) => {
+    for (let index = 0; index < positions.length; index++) {
+      const at = positions[index];
+      if (line === 0 || row[at] !== rows[line - 1][at]) cells[index] = copyText(row[at]);
+    }
+    return cells.join('\t');
+  });
   const sql = `copy ${table} (${columns.join(', ')}) from stdin`;
-  return [{ sql, bindings: [], effect: 'write', oneOff: true, payload: `${lines.join('\n')}\n` }];
+  return [{ sql, bindings: [], effect: 'write', oneOff: true, payload: [...lines, ''].join('\n') }];
 }
 
 /** For SQLite. Binding is most of the work, so a value that all rows share, such as their timestamp, is bound once. */

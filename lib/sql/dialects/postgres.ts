@@ -16,6 +16,7 @@ import type { FunctionName, JsonPath, Lock } from '../nodes.js';
 import { POSTGRES_INERT } from '../raw-text.js';
 import { plainStatement } from '../statement.js';
 import type { Statement } from '../statement.js';
+import { isShared } from '../values.js';
 import { byteaText, loadByCopy } from './bulk-loads.js';
 
 const LARGEST_INTEGER = 2 ** 31 - 1;
@@ -241,15 +242,15 @@ export class PostgresDialect extends Dialect {
     rows: readonly (readonly SqlValue[])[],
     binder: Binder,
   ): string | undefined {
-    const lists = columns.map((_, position) => rows.map((row) => row[position]));
-    const given = [...columns.keys()].filter((position) => lists[position].some((value) => value !== null));
-    // There are no arrays of arrays.
-    if (given.length === 0 || given.some((position) => lists[position].every(mayBeArray))) return undefined;
-    const arrays = given.map((position) =>
-      arrayLike(binder.bind(arrayText(lists[position])), this.quote(columns[position]), this.quoteTable(table)),
+    const lists = columns.map((_, at) => (isShared(rows, at) ? undefined : rows.map((row) => row[at])));
+    // Only an array makes rows, and there are no arrays of arrays.
+    if (lists.every((list) => !list) || lists.some((list) => list?.every(mayBeArray))) return undefined;
+    const selections = lists.map((list, at) =>
+      list
+        ? `unnest(${arrayLike(binder.bind(arrayText(list)), this.quote(columns[at]), this.quoteTable(table))})`
+        : binder.bind(rows[0][at]),
     );
-    const list = columns.map((_, position) => (given.includes(position) ? rowColumn(position) : 'null'));
-    return `select ${list.join(', ')} from unnest(${arrays.join(', ')}) as r (${given.map(rowColumn).join(', ')})`;
+    return `select ${selections.join(', ')}`;
   }
 
   explain(sql: string): string {
