@@ -10,16 +10,22 @@ const SERVERS = { postgres: process.env.POSTGRES_URL, mysql: process.env.MYSQL_U
 /** SQLite, and each server whose URL is set. */
 export const ENGINES = (['sqlite', 'postgres', 'mysql'] as const).filter((name) => name === 'sqlite' || SERVERS[name]);
 
-/** Runs `work` on a new default database that has the benchmark's empty tables, and drops it afterwards. */
-export async function withDatabase<T>(engine: EngineName, work: (url: string) => Promise<T>): Promise<T> {
-  const { url, drop } = engine === 'sqlite' ? createFile() : await createOnServer(SERVERS[engine] as string);
+/** Runs `work` with a new database that has the benchmark's empty tables as the default one, and drops it afterwards. */
+export async function withDatabase<T>(
+  engine: EngineName,
+  work: (url: string) => Promise<T>,
+  name = 'bench',
+): Promise<T> {
+  const { url, drop } = engine === 'sqlite' ? createFile() : await createOnServer(SERVERS[engine] as string, name);
+  const database = DB.connect(url, { name });
   try {
-    DB.connect(url);
-    if (engine === 'sqlite') await DB.scalar('pragma journal_mode = wal');
-    await createTables(engine);
-    return await work(url);
+    return await DB.using(name, async () => {
+      if (engine === 'sqlite') await DB.scalar('pragma journal_mode = wal');
+      await createTables(engine);
+      return work(url);
+    });
   } finally {
-    await DB.close();
+    await database.close();
     await drop();
   }
 }
@@ -34,14 +40,13 @@ function createFile(): Scratch {
   return { url: `sqlite:${join(folder, 'bench.sqlite')}`, drop: () => rmSync(folder, { recursive: true }) };
 }
 
-async function createOnServer(serverUrl: string): Promise<Scratch> {
+async function createOnServer(serverUrl: string, suffix: string): Promise<Scratch> {
   const onServer = async (sql: string): Promise<void> => {
-    await DB.connect(serverUrl)
-      .statement(sql)
-      .finally(() => DB.close());
+    const server = DB.connect(serverUrl, { name: 'server' });
+    await server.statement(sql).finally(() => server.close());
   };
   const url = new URL(serverUrl);
-  const name = `relata_bench_${process.pid}`;
+  const name = `relata_${suffix}_${process.pid}`;
   url.pathname = `/${name}`;
   await onServer(`create database ${name}`);
   return { url: url.href, drop: () => onServer(`drop database ${name}`) };

@@ -63,7 +63,7 @@ export async function typeCheckTable(): Promise<string> {
   }
   try {
     const counts = [0, 100, 200, 400];
-    const rounds = times(3, () => counts.map(seconds));
+    const rounds = times(5, () => counts.map(seconds));
     const medians = counts.map((_, index) => median(rounds.map((round) => round[index])));
     const rows = counts.map((count, i) => [
       count,
