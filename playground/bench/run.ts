@@ -13,6 +13,9 @@ const { values } = parseArgs({
   options: { engines: text, contenders: text, workloads: text, rounds: { ...text, default: '15' } },
 });
 
+if (!/^[1-9]\d*$/.test(values.rounds))
+  throw new Error(`--rounds takes a whole number above 0, not "${values.rounds}".`);
+
 function chosen<Name extends string>(all: readonly Name[], given: string | undefined): Name[] {
   const unknown = given?.split(',').find((name) => !all.includes(name as Name));
   if (unknown)

@@ -6,6 +6,9 @@ import { typeCheckTable } from './type-check.js';
 
 const parts = { growth: growthTable, memory: memoryTable, import: importTable, types: typeCheckTable };
 const chosen = process.argv.slice(2);
+const unknown = chosen.find((name) => !Object.hasOwn(parts, name));
+if (unknown) throw new Error(`"${unknown}" is not among ${Object.keys(parts).join(', ')}.`);
+
 for (const [name, table] of Object.entries(parts)) {
   if (chosen.length === 0 || chosen.includes(name)) console.log(`${await table()}\n`);
 }
