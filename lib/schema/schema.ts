@@ -28,8 +28,13 @@ import { inDependencyOrder } from './ordering.js';
 
 /** Reads and changes a database's tables. A model that names a connection has its table there. */
 export class Schema {
+  /** @deprecated It is not meant for programs, and what it offers may change. */
+  readonly executor: Executor;
+
   /** @internal */
-  constructor(readonly executor: Executor) {}
+  constructor(executor: Executor) {
+    this.executor = executor;
+  }
 
   /** Creates a model's own table, with its indexes and its foreign keys to tables that exist. */
   async createTable(model: ModelClass<object>, options: { ifNotExists?: boolean } = {}): Promise<void> {
