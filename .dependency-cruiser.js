@@ -1,8 +1,8 @@
 // A layer imports only from those before it.
 const layers = [
-  'copies\\.ts',
-  'errors\\.ts',
+  '(support/|errors\\.ts)',
   'sql/',
+  'drivers/',
   'connection/',
   'query/',
   'casts/',

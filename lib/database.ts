@@ -1,18 +1,17 @@
-import type { ConnectionConfig, ConnectionOptions } from './connection/config.js';
 import { currentFrame, within } from './connection/context.js';
 import type { SqlWithBindings } from './connection/context.js';
 import type { QueryListener } from './connection/events.js';
 import { Executor } from './connection/executor.js';
 import type { PoolStatistics } from './connection/pool.js';
 import { executorNamed, findExecutor, register, registered, unregister } from './connection/registry.js';
-import * as scopes from './connection/scopes.js';
+import * as scopes from './connection/transact.js';
 import type { TransactionOptions } from './connection/transaction.js';
+import type { ConnectionConfig, ConnectionOptions } from './drivers/config.js';
 import { InvalidQueryError } from './errors.js';
-import { createTablesWith } from './model/bulk.js';
+import { createTablesWith } from './model/persistence/bulk-load.js';
 import { optionsArgument } from './query/arguments.js';
 import { nameArgument, raw } from './query/expression.js';
 import type { Expression } from './query/expression.js';
-import { limitArguments } from './query/methods.js';
 import { runRaw } from './query/raw-statements.js';
 import { plainRows } from './query/rows.js';
 import { tableQuery } from './query/table-query.js';
@@ -22,7 +21,8 @@ import { createMissingTable } from './schema/creating.js';
 import { Schema } from './schema/schema.js';
 import type { DialectName } from './sql/dialect.js';
 import { dialectNamed } from './sql/dialects/index.js';
-import { quoted } from './sql/wording.js';
+import { limitArguments } from './support/methods.js';
+import { quoted } from './support/wording.js';
 
 createTablesWith(createMissingTable);
 

@@ -1,4 +1,4 @@
-import { shareAcrossCopies } from './copies.js';
+import { shareAcrossCopies } from './support/copies.js';
 
 /** One fault in some input: where it is, and what is wrong there. */
 export interface ValidationIssue {

@@ -1,6 +1,6 @@
 import { DefinitionError } from '../errors.js';
 import { ValueFault } from '../sql/codec.js';
-import { kindOf, quoted, suggestion } from '../sql/wording.js';
+import { kindOf, quoted, suggestion } from '../support/wording.js';
 
 /** The fault of a value of the wrong kind. It never shows the value. */
 export function wrongKind(expected: string, input: unknown): ValueFault {

@@ -1,11 +1,15 @@
 import { DefinitionError } from '../errors.js';
-import { type StoredValue, ValueFault } from '../sql/codec.js';
-import { kindOf } from '../sql/wording.js';
+import { ValueFault } from '../sql/codec.js';
+import type { StoredValue } from '../sql/codec.js';
+import { kindOf } from '../support/wording.js';
 import type { Cast, JsonSchema, JsonValue } from './cast.js';
 import { isPlainObject } from './common.js';
-import { decimalCast, type DecimalOptions } from './decimal.js';
-import { castNamed, type CastNames } from './named.js';
-import { stringCast, type StringOptions } from './text.js';
+import { decimalCast } from './decimal.js';
+import type { DecimalOptions } from './decimal.js';
+import { castNamed } from './named.js';
+import type { CastNames } from './named.js';
+import { stringCast } from './text.js';
+import type { StringOptions } from './text.js';
 
 /** Stands before the words of what a user's function threw. */
 export const REFUSED = 'is not valid';

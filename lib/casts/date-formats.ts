@@ -1,5 +1,5 @@
 import { DefinitionError } from '../errors.js';
-import { kindOf, quoted } from '../sql/wording.js';
+import { kindOf, quoted } from '../support/wording.js';
 
 /** The tokens of another library, and what luxon calls each. */
 interface Style {

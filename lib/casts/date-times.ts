@@ -1,7 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { DateTime, FixedOffsetZone, Settings } from 'luxon';
 import type { InstantMaker } from '../sql/statement.js';
-import { type Civil, civilMillis, civilOf, realCivil, storedCivil } from './calendar.js';
+import { civilMillis, civilOf, realCivil, storedCivil } from './calendar.js';
+import type { Civil } from './calendar.js';
 
 export const UTC = FixedOffsetZone.utcInstance;
 

@@ -1,7 +1,8 @@
 import { isDate } from 'node:util/types';
 import { DateTime } from 'luxon';
-import { type StoredValue, ValueFault } from '../sql/codec.js';
-import { quoted } from '../sql/wording.js';
+import { ValueFault } from '../sql/codec.js';
+import type { StoredValue } from '../sql/codec.js';
+import { quoted } from '../support/wording.js';
 import {
   civilMillis,
   dayMillis,
@@ -13,8 +14,8 @@ import {
   parseInstant,
   storedCivil,
   withinYears,
-  type WrittenInstant,
 } from './calendar.js';
+import type { WrittenInstant } from './calendar.js';
 import type { Cast, JsonSchema } from './cast.js';
 import { compareNatively, wrongKind } from './common.js';
 import { checkDateFormat } from './date-formats.js';

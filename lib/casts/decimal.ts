@@ -1,7 +1,9 @@
-import { type StoredValue, ValueFault } from '../sql/codec.js';
+import { ValueFault } from '../sql/codec.js';
+import type { StoredValue } from '../sql/codec.js';
 import type { Cast } from './cast.js';
 import { compareNatively, counted, same, wholeOption, wrongKind } from './common.js';
-import { boundPatterns, type Digits, digitsOf, digitsText, scaledDown, scaledUp } from './digits.js';
+import { boundPatterns, digitsOf, digitsText, scaledDown, scaledUp } from './digits.js';
+import type { Digits } from './digits.js';
 import { mayBeRounded } from './numbers.js';
 
 /** The size of a decimal. */

@@ -1,11 +1,11 @@
 import { Duration } from 'luxon';
 import { DefinitionError } from '../errors.js';
 import { ValueFault } from '../sql/codec.js';
-import { kindOf, quoted, suggestion } from '../sql/wording.js';
+import { kindOf, quoted, suggestion } from '../support/wording.js';
 import type { Cast, JsonSchema } from './cast.js';
 import { compareNatively, isPlainObject, wrongKind } from './common.js';
-import { digitsOf, INT64_PATTERN, scaledUp } from './digits.js';
-import { int64, MOST_INT64, MOST_SAFE, narrowed, readWhole, safeInteger } from './numbers.js';
+import { INT64_PATTERN, digitsOf, scaledUp } from './digits.js';
+import { MOST_INT64, MOST_SAFE, int64, narrowed, readWhole, safeInteger } from './numbers.js';
 
 const NANOSECONDS_IN = {
   nanoseconds: 1n,

@@ -1,6 +1,7 @@
 import { DefinitionError } from '../errors.js';
-import { type ColumnType, ValueFault } from '../sql/codec.js';
-import { kindOf, quoted } from '../sql/wording.js';
+import { ValueFault } from '../sql/codec.js';
+import type { ColumnType } from '../sql/codec.js';
+import { kindOf, quoted } from '../support/wording.js';
 import type { Cast } from './cast.js';
 import { compareNatively, isPlainObject, same, wrongKind } from './common.js';
 import { readText, textFault } from './text.js';

@@ -1,6 +1,6 @@
 import type { ValidationIssue } from '../errors.js';
 import { ValueFault } from '../sql/codec.js';
-import { kindOf } from '../sql/wording.js';
+import { kindOf } from '../support/wording.js';
 import type { JsonValue } from './cast.js';
 import { isPlainObject } from './common.js';
 import { digitsOf } from './digits.js';

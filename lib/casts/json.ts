@@ -1,9 +1,11 @@
 import type { ValidationIssue } from '../errors.js';
-import { type StoredValue, ValueFault } from '../sql/codec.js';
+import { ValueFault } from '../sql/codec.js';
+import type { StoredValue } from '../sql/codec.js';
 import type { Cast, JsonSchema, JsonValue } from './cast.js';
 import { compareNatively } from './common.js';
 import { canonicalText, findJsonFaults, parseExactly } from './json-value.js';
-import { nodeOf, type Shape, Walk } from './shape/walk.js';
+import { Walk, nodeOf } from './shape/walk.js';
+import type { Shape } from './shape/walk.js';
 import { readText } from './text.js';
 
 /** What a JSON column holds. */

@@ -1,6 +1,6 @@
 import { DefinitionError } from '../errors.js';
 import type { CastNames } from '../query/table-query.js';
-import { kindOf, quoted, suggestion } from '../sql/wording.js';
+import { kindOf, quoted, suggestion } from '../support/wording.js';
 import { binaryCast } from './binary.js';
 import { booleanCast } from './boolean.js';
 import type { Cast } from './cast.js';

@@ -1,7 +1,8 @@
-import { type StoredValue, ValueFault } from '../sql/codec.js';
+import { ValueFault } from '../sql/codec.js';
+import type { StoredValue } from '../sql/codec.js';
 import type { Cast, JsonSchema } from './cast.js';
 import { compareNatively, same, wrongKind } from './common.js';
-import { boundPatterns, digitsOf, INT64_PATTERN } from './digits.js';
+import { INT64_PATTERN, boundPatterns, digitsOf } from './digits.js';
 
 export const MOST_INT64 = 2n ** 63n - 1n;
 export const MOST_SAFE = BigInt(Number.MAX_SAFE_INTEGER);

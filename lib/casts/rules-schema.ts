@@ -1,5 +1,6 @@
 import type { Cast, JsonSchema } from './cast.js';
-import { boundsOf, patternOf, type Rules } from './rules.js';
+import { boundsOf, patternOf } from './rules.js';
+import type { Rules } from './rules.js';
 import type { StandardJsonSchema, StandardSchema } from './standard-schema.js';
 
 const TIGHTER = new Map([

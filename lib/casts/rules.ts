@@ -1,7 +1,8 @@
 import type { DateTime, Duration } from 'luxon';
-import { DefinitionError, type ValidationIssue } from '../errors.js';
+import { DefinitionError } from '../errors.js';
+import type { ValidationIssue } from '../errors.js';
 import { ValueFault } from '../sql/codec.js';
-import { kindOf } from '../sql/wording.js';
+import { kindOf } from '../support/wording.js';
 import type { Cast } from './cast.js';
 import { counted, wholeOption } from './common.js';
 import type { StandardIssue, StandardSchema } from './standard-schema.js';

@@ -1,4 +1,5 @@
-import { type StoredValue, ValueFault } from '../sql/codec.js';
+import { ValueFault } from '../sql/codec.js';
+import type { StoredValue } from '../sql/codec.js';
 import type { Cast, JsonSchema } from './cast.js';
 import { compareNatively, counted, same, wholeOption, wrongKind } from './common.js';
 

@@ -1,7 +1,7 @@
 import { randomInt, randomUUID } from 'node:crypto';
 import { DefinitionError } from '../errors.js';
 import { ValueFault } from '../sql/codec.js';
-import { quoted } from '../sql/wording.js';
+import { quoted } from '../support/wording.js';
 import type { Cast } from './cast.js';
 import { compareNatively, same, wrongKind } from './common.js';
 

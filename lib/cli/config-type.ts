@@ -1,4 +1,4 @@
-import type { ConnectionConfig, ConnectionOptions } from '../connection/config.js';
+import type { ConnectionConfig, ConnectionOptions } from '../drivers/config.js';
 import type { ModelClass } from '../model/contracts.js';
 
 /** One database of a project. Folders are relative to the config file. */

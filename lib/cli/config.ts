@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { importFile, shownPath } from '../migrations/user-files.js';
-import { checkOptionNames } from '../model/declarations.js';
+import { checkOptionNames } from '../model/definition/declarations.js';
 import { isPlainObject } from '../sql/values.js';
-import { kindOf } from '../sql/wording.js';
+import { kindOf } from '../support/wording.js';
 import type { Config } from './config-type.js';
 import { CommandError } from './terminal.js';
 

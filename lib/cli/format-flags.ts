@@ -2,7 +2,7 @@ import { Option } from 'commander';
 import type { Command } from 'commander';
 import { FormatError, ValidationError } from '../errors.js';
 import { FORMAT_NAMES, formatForPath, formatNamed } from '../formats/registry.js';
-import { snakeCase } from '../model/naming.js';
+import { snakeCase } from '../support/naming.js';
 import { positiveInteger } from './command.js';
 import { CommandError, EXIT } from './terminal.js';
 

@@ -1,8 +1,8 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { shownPath } from '../migrations/user-files.js';
-import { snakeCase } from '../model/naming.js';
-import { quoted } from '../sql/wording.js';
+import { snakeCase } from '../support/naming.js';
+import { quoted } from '../support/wording.js';
 import { CommandError, EXIT, confirm, print } from './terminal.js';
 
 const MOST_FILES_NAMED = 3;

@@ -2,10 +2,10 @@ import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { byFileName, importFile, isSourceFile, shownPath } from '../migrations/user-files.js';
 import type { Definition, ModelClass } from '../model/contracts.js';
-import { declaredMembers, declaredTable } from '../model/declarations.js';
-import { definitionOf } from '../model/definition.js';
+import { declaredMembers, declaredTable } from '../model/definition/declarations.js';
+import { definitionOf } from '../model/definition/definition.js';
 import { Model } from '../model/model.js';
-import { quoted, suggestion } from '../sql/wording.js';
+import { quoted, suggestion } from '../support/wording.js';
 import type { Project } from './project.js';
 import { CommandError } from './terminal.js';
 

@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import type { ConnectionConfig } from '../connection/config.js';
 import { findExecutor } from '../connection/registry.js';
 import { parseUrl } from '../connection/url.js';
 import { DB } from '../database.js';
 import type { Database } from '../database.js';
-import { quoted, suggestion } from '../sql/wording.js';
+import type { ConnectionConfig } from '../drivers/config.js';
+import { quoted, suggestion } from '../support/wording.js';
 import type { Config, DatabaseConfig } from './config-type.js';
 import { findConfig, loadConfig } from './config.js';
 import { CommandError } from './terminal.js';

@@ -3,7 +3,7 @@ import { join, parse } from 'node:path';
 import type { Database } from '../database.js';
 import { messageOf } from '../migrations/migration-error.js';
 import { byFileName, importFile, isSourceFile, shownPath } from '../migrations/user-files.js';
-import { quoted, suggestion } from '../sql/wording.js';
+import { quoted, suggestion } from '../support/wording.js';
 import type { Project } from './project.js';
 import { printStatements } from './statements.js';
 import { CommandError, coloured, print } from './terminal.js';

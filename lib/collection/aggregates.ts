@@ -1,6 +1,6 @@
 import { Duration } from 'luxon';
 import { InvalidQueryError } from '../errors.js';
-import { kindOf, quoted } from '../sql/wording.js';
+import { kindOf, quoted } from '../support/wording.js';
 import { isDecimal, sumDecimals } from './decimals.js';
 import type { ColumnTraits } from './member.js';
 import { read } from './readings.js';

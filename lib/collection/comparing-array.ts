@@ -1,5 +1,5 @@
 import type { Duration } from 'luxon';
-import { limitArguments } from '../query/methods.js';
+import { limitArguments } from '../support/methods.js';
 import { averageOf, extremeOf, sumOf } from './aggregates.js';
 import { among, between, comparison, matching } from './conditions.js';
 import type { Condition } from './conditions.js';
@@ -7,8 +7,22 @@ import { distinct, distinctBy } from './grouping.js';
 import type { Member } from './member.js';
 import { ModelArray, derive, sourceOf } from './model-array.js';
 import { sortModels, sortModelsBy } from './sorting.js';
-import type { Callback, ColumnHolding, ColumnName, Comparator, Direction, Numeric, Operand } from './types.js';
-import type { Operator, Ordering, Range, Selector, Sortable, Total, ValueAt } from './types.js';
+import type {
+  Callback,
+  ColumnHolding,
+  ColumnName,
+  Comparator,
+  Direction,
+  Numeric,
+  Operand,
+  Operator,
+  Ordering,
+  Range,
+  Selector,
+  Sortable,
+  Total,
+  ValueAt,
+} from './types.js';
 
 /** The second layer of `ModelsCollection`: all that compares the values of columns. */
 export abstract class ComparingArray<M extends Member> extends ModelArray<M> {

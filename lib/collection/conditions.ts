@@ -1,6 +1,6 @@
 import { InvalidQueryError } from '../errors.js';
 import { nameArgument } from '../query/expression.js';
-import { kindOf, quoted, suggestion } from '../sql/wording.js';
+import { kindOf, quoted, suggestion } from '../support/wording.js';
 import type { ColumnTraits, Member } from './member.js';
 import { classOf, classesOf, listOf } from './members.js';
 import { naturalKind, naturalOrder } from './natural-order.js';

@@ -1,5 +1,5 @@
 import { InvalidQueryError } from '../errors.js';
-import { kindOf } from '../sql/wording.js';
+import { kindOf } from '../support/wording.js';
 import { KeySet } from './keys.js';
 import type { Member } from './member.js';
 import { identityOf, read } from './readings.js';

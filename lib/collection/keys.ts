@@ -1,5 +1,5 @@
 import { InvalidQueryError } from '../errors.js';
-import { kindOf } from '../sql/wording.js';
+import { kindOf } from '../support/wording.js';
 import type { ColumnTraits, Member, MemberClass } from './member.js';
 import { classOf, classesOf, isMember, requireClass } from './members.js';
 import { joinIdentities, naturalOrder } from './natural-order.js';

@@ -1,5 +1,5 @@
 import { InvalidQueryError } from '../errors.js';
-import { kindOf } from '../sql/wording.js';
+import { kindOf } from '../support/wording.js';
 import { memberClassOf } from './member.js';
 import type { Member, MemberClass } from './member.js';
 

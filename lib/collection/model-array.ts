@@ -1,6 +1,6 @@
 import { InvalidQueryError } from '../errors.js';
-import { limitArguments } from '../query/methods.js';
-import { kindOf } from '../sql/wording.js';
+import { limitArguments } from '../support/methods.js';
+import { kindOf } from '../support/wording.js';
 import { comparison, matching } from './conditions.js';
 import { KeySet, isCompositeKey } from './keys.js';
 import type { KeyOf } from './member-types.js';

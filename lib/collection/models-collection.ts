@@ -1,7 +1,7 @@
 import { InvalidQueryError } from '../errors.js';
-import { defineMethods, limitArguments } from '../query/methods.js';
 import { isPlainObject } from '../sql/values.js';
-import { kindOf } from '../sql/wording.js';
+import { defineMethods, limitArguments } from '../support/methods.js';
+import { kindOf } from '../support/wording.js';
 import { ComparingArray } from './comparing-array.js';
 import { groups, mapKeys, requireKey, zip } from './grouping.js';
 import type { KeyOf, MemberType } from './member-types.js';

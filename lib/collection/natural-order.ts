@@ -1,6 +1,6 @@
 import { DateTime, Duration } from 'luxon';
 import { InvalidQueryError } from '../errors.js';
-import { kindOf } from '../sql/wording.js';
+import { kindOf } from '../support/wording.js';
 import type { ColumnTraits } from './member.js';
 
 /** Values of different kinds sort in this order. */

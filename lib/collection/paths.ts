@@ -1,5 +1,5 @@
 import { InvalidQueryError, RelationNotLoadedError } from '../errors.js';
-import { kindOf, quoted, suggestion } from '../sql/wording.js';
+import { kindOf, quoted, suggestion } from '../support/wording.js';
 import type { ColumnTraits, MemberClass } from './member.js';
 import { classOf } from './members.js';
 import type { Entries } from './members.js';

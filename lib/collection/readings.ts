@@ -1,5 +1,5 @@
 import { InvalidQueryError } from '../errors.js';
-import { quoted } from '../sql/wording.js';
+import { quoted } from '../support/wording.js';
 import type { ColumnTraits, Member, MemberClass } from './member.js';
 import { classesOf } from './members.js';
 import { naturalKind, naturalOrder } from './natural-order.js';

@@ -1,6 +1,6 @@
 import { InvalidQueryError } from '../errors.js';
 import { nameArgument } from '../query/expression.js';
-import { kindOf, quoted, suggestion } from '../sql/wording.js';
+import { kindOf, quoted, suggestion } from '../support/wording.js';
 import { readKeys } from './keys.js';
 import type { Member } from './member.js';
 import { compareValues, read } from './readings.js';

@@ -1,12 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { ConnectionConfig, ConnectionOptions } from '../drivers/config.js';
+import { greet } from '../drivers/driver.js';
+import type { Endpoint, Link } from '../drivers/driver.js';
+import { openMysql } from '../drivers/mysql/driver.js';
+import { openPostgres } from '../drivers/postgres/driver.js';
+import { openSqlite } from '../drivers/sqlite/driver.js';
 import { ConnectionError } from '../errors.js';
 import type { DialectName } from '../sql/dialect.js';
-import type { ConnectionConfig, ConnectionOptions } from './config.js';
-import { greet } from './driver.js';
-import type { Endpoint, Link } from './driver.js';
-import { openMysql } from './drivers/mysql.js';
-import { openPostgres } from './drivers/postgres.js';
-import { openSqlite } from './drivers/sqlite.js';
 import { withCheckedTls } from './tls.js';
 import { parseAddress } from './url.js';
 

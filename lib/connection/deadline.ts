@@ -1,7 +1,7 @@
+import type { Link, Result, RowSink } from '../drivers/driver.js';
+import { ranTooLong } from '../drivers/errors.js';
 import { QueryTimeoutError } from '../errors.js';
 import type { Statement } from '../sql/statement.js';
-import { ranTooLong } from './driver-errors.js';
-import type { Link, Result, RowSink } from './driver.js';
 
 /** How long a server gets to stop a statement before its connection is dropped. */
 const CANCEL_GRACE_MS = 2000;

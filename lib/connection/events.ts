@@ -1,8 +1,8 @@
 import { tracingChannel } from 'node:diagnostics_channel';
+import type { MaybePromise, Result } from '../drivers/driver.js';
+import { textOf } from '../drivers/errors.js';
 import type { Statement } from '../sql/statement.js';
 import type { SqlWithBindings } from './context.js';
-import { textOf } from './driver-errors.js';
-import type { MaybePromise, Result } from './driver.js';
 
 /** A statement that ran, whether or not it succeeded. */
 export interface QueryEvent extends SqlWithBindings {

@@ -1,8 +1,8 @@
 import { setMaxListeners } from 'node:events';
+import type { Link } from '../drivers/driver.js';
 import { ConnectionError, PoolTimeoutError } from '../errors.js';
 import type { Connector } from './connector.js';
 import { currentFrame } from './context.js';
-import type { Link } from './driver.js';
 import { WaitQueue } from './wait-queue.js';
 import type { Lender } from './wait-queue.js';
 

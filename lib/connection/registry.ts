@@ -1,6 +1,6 @@
-import { copiesHint } from '../copies.js';
 import { ConnectionError } from '../errors.js';
-import { quoted, suggestion } from '../sql/wording.js';
+import { copiesHint } from '../support/copies.js';
+import { quoted, suggestion } from '../support/wording.js';
 import { currentFrame } from './context.js';
 import type { Executor } from './executor.js';
 

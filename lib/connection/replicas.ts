@@ -1,5 +1,5 @@
+import type { MaybePromise, Result } from '../drivers/driver.js';
 import { ConnectionError } from '../errors.js';
-import type { MaybePromise, Result } from './driver.js';
 import type { Pool } from './pool.js';
 
 /** How long a replica that failed is passed over. */

@@ -1,5 +1,5 @@
+import type { Link } from '../drivers/driver.js';
 import { PoolTimeoutError, TransactionError } from '../errors.js';
-import type { Link } from './driver.js';
 import { WaitQueue } from './wait-queue.js';
 import type { Lender } from './wait-queue.js';
 

@@ -1,8 +1,8 @@
+import { checkedSettings } from '../drivers/config.js';
+import type { ConnectionConfig, ConnectionOptions } from '../drivers/config.js';
 import { ConnectionError } from '../errors.js';
 import { isPlainObject } from '../sql/values.js';
-import { kindOf } from '../sql/wording.js';
-import { checkedSettings } from './config.js';
-import type { ConnectionConfig, ConnectionOptions } from './config.js';
+import { kindOf } from '../support/wording.js';
 import { inheritedTls } from './tls.js';
 import { parseUrl } from './url.js';
 

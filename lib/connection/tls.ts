@@ -1,6 +1,6 @@
+import type { ConnectionConfig, ConnectionOptions, TlsOptions } from '../drivers/config.js';
 import { ConnectionError } from '../errors.js';
-import { quoted } from '../sql/wording.js';
-import type { ConnectionConfig, ConnectionOptions, TlsOptions } from './config.js';
+import { quoted } from '../support/wording.js';
 
 /** What `verify-ca` means to each driver. */
 export const ANY_NAME: TlsOptions = { checkServerIdentity: () => undefined, verifyIdentity: false };

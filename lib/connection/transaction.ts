@@ -1,7 +1,7 @@
+import type { Link, MaybePromise } from '../drivers/driver.js';
+import { asBeforeCommit } from '../drivers/errors.js';
 import { ConnectionError, DeadlockError, SerializationFailureError, TransactionError } from '../errors.js';
 import type { IsolationLevel } from '../sql/dialect.js';
-import { asBeforeCommit } from './driver-errors.js';
-import type { Link, MaybePromise } from './driver.js';
 import { FINISHED, Session } from './session.js';
 import { UndoLog } from './undo-log.js';
 import type { Lender } from './wait-queue.js';

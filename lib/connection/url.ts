@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
+import type { ConnectionConfig, ConnectionOptions, TlsOptions } from '../drivers/config.js';
 import { ConnectionError } from '../errors.js';
 import type { DialectName } from '../sql/dialect.js';
-import { quoted, suggestion } from '../sql/wording.js';
-import type { ConnectionConfig, ConnectionOptions, TlsOptions } from './config.js';
+import { quoted, suggestion } from '../support/wording.js';
 import { ANY_NAME, CHANNEL_BINDINGS } from './tls.js';
 
 type Settings = ConnectionConfig & ConnectionOptions;

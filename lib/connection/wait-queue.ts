@@ -1,4 +1,4 @@
-import type { Link } from './driver.js';
+import type { Link } from '../drivers/driver.js';
 
 /** Lends a connection to one borrower at a time. */
 export interface Lender {

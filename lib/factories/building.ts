@@ -1,10 +1,10 @@
 import { memberClassOf } from '../collection/member.js';
 import { collectionOf } from '../collection/models-collection.js';
 import { DefinitionError } from '../errors.js';
-import { assign } from '../model/assigning.js';
 import type { Instance, Relation } from '../model/contracts.js';
-import { newModel, stateOf } from '../model/instances.js';
-import { saveAll } from '../model/saving.js';
+import { assign } from '../model/instance/assignment.js';
+import { newModel, stateOf } from '../model/instance/instances.js';
+import { saveAll } from '../model/persistence/save.js';
 import type { OwnerQuery } from '../relations/belongs-to.js';
 import { PivotQuery } from '../relations/pivot-query.js';
 import type { RelationQuery } from '../relations/relation-query.js';

@@ -1,6 +1,6 @@
 import { extname } from 'node:path';
 import { FormatError } from '../errors.js';
-import { quoted, suggestion } from '../sql/wording.js';
+import { quoted, suggestion } from '../support/wording.js';
 import type { CsvOptions } from './csv.js';
 import type { Format } from './types.js';
 

@@ -1,7 +1,7 @@
-import type { ModelsCollection } from '../collection/models-collection.js';
 import type { Member } from '../collection/member.js';
+import type { ModelsCollection } from '../collection/models-collection.js';
 import type { ModelClass } from '../model/contracts.js';
-import type { Naming } from '../model/naming.js';
+import type { Naming } from '../support/naming.js';
 
 /** The options of every format. */
 export interface FormatOptions {

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { inFrame } from '../connection/context.js';
 import { Executor } from '../connection/executor.js';
-import { beginManually, pin } from '../connection/scopes.js';
+import { beginManually, pin } from '../connection/transact.js';
 import { QueryTimeoutError } from '../errors.js';
 import type { DialectName } from '../sql/dialect.js';
 import { plainStatement } from '../sql/statement.js';

@@ -1,7 +1,7 @@
 import { readdir } from 'node:fs/promises';
 import { extname, join } from 'node:path';
 import type { Schema } from '../schema/schema.js';
-import { quoted } from '../sql/wording.js';
+import { quoted } from '../support/wording.js';
 import { MigrationError, messageOf } from './migration-error.js';
 import { byFileName, importFile, isSourceFile, shownPath } from './user-files.js';
 

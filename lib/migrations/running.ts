@@ -1,9 +1,9 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { channel } from 'node:diagnostics_channel';
 import type { SqlWithBindings } from '../connection/context.js';
-import { shownSql } from '../connection/driver-errors.js';
 import type { Executor } from '../connection/executor.js';
-import { pretend } from '../connection/scopes.js';
+import { pretend } from '../connection/transact.js';
+import { shownSql } from '../drivers/errors.js';
 import { Schema, schemaTransaction } from '../schema/index.js';
 import { plainStatement } from '../sql/statement.js';
 import { forget, record } from './history.js';

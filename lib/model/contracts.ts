@@ -3,7 +3,7 @@ import type { Member } from '../collection/member.js';
 import type { Subquery } from '../query/expression.js';
 import type { Field, FieldSet } from '../sql/codec.js';
 import type { SelectNode, TableSource } from '../sql/nodes.js';
-import type { Naming } from './naming.js';
+import type { Naming } from '../support/naming.js';
 
 /** A model, as the code behind its methods sees it. */
 export type Instance = Member & Record<string, unknown>;

@@ -1,17 +1,17 @@
 import type { ColumnTraits, MemberClass } from '../collection/member.js';
 import { InvalidQueryError } from '../errors.js';
+import { fieldExpr, matchingRows } from '../sql/build.js';
 import { ValueFault } from '../sql/codec.js';
 import type { Attribute, Definition, Instance } from './contracts.js';
-import { freshCopies } from './copying.js';
-import { byDatabase, perDefinition, stateOf } from './instances.js';
-import { eagerLoads } from './eager.js';
-import { load, loadCount } from './loading.js';
-import { modelQuery } from './model-query.js';
-import { storedKey } from './pending-write.js';
-import { fieldExpr, matchingRows } from '../sql/build.js';
-import { keyOf } from './definition.js';
-import { saveAll } from './saving.js';
-import { toPlain } from './serializing.js';
+import { keyOf } from './definition/definition.js';
+import { freshCopies } from './instance/copies.js';
+import { byDatabase, perDefinition, stateOf } from './instance/instances.js';
+import { toPlain } from './instance/json.js';
+import { eagerLoads } from './loading/eager.js';
+import { load, loadCount } from './loading/lazy.js';
+import { storedKey } from './persistence/pending-write.js';
+import { saveAll } from './persistence/save.js';
+import { modelQuery } from './query/model-query.js';
 
 /** What collections need of a model class. */
 export const memberClassFor: (definition: Definition) => MemberClass = perDefinition((definition) => {

@@ -1,26 +1,26 @@
 import { MEMBER_CLASS } from '../collection/member.js';
 import type { Member, MemberClass } from '../collection/member.js';
 import type { ModelsCollection } from '../collection/models-collection.js';
-import { transact } from '../connection/scopes.js';
+import { transact } from '../connection/transact.js';
 import { InvalidQueryError } from '../errors.js';
 import { listArgument } from '../query/arguments.js';
 import { nameArgument } from '../query/expression.js';
 import type { Subquery } from '../query/expression.js';
 import { JOIN_TARGET } from '../query/joins.js';
 import type { JoinedModel } from '../query/joins.js';
-import { limitArguments } from '../query/methods.js';
 import type { Selectable } from '../query/types.js';
+import { limitArguments } from '../support/methods.js';
 import type { ModelClass } from './contracts.js';
-import { definitionOf } from './definition.js';
-import { remove } from './deleting.js';
-import { findByKey } from './finding.js';
+import { definitionOf } from './definition/definition.js';
 import { memberClassFor } from './member-class.js';
-import { modelQuery } from './model-query.js';
-import type { KeyArgument, ModelQuery } from './model-query.js';
-import { addGlobalScope } from './query-settings.js';
-import type { GlobalScope } from './query-settings.js';
-import { QueryStarts } from './query-starts.js';
-import type { PartialModel, PartialModels } from './static-types.js';
+import { remove } from './persistence/delete.js';
+import { findByKey } from './query/find-by-key.js';
+import { modelQuery } from './query/model-query.js';
+import type { KeyArgument, ModelQuery } from './query/model-query.js';
+import { addGlobalScope } from './query/settings.js';
+import type { GlobalScope } from './query/settings.js';
+import type { PartialModel, PartialModels } from './query/static-types.js';
+import { QueryStarts } from './query/statics.js';
 import type { ColumnsOf } from './types.js';
 
 /** The static methods that are more than the start of a query. */

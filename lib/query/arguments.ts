@@ -2,7 +2,7 @@ import { InvalidQueryError } from '../errors.js';
 import { ValueFault } from '../sql/codec.js';
 import type { DatePart, JsonPath, TableSource } from '../sql/nodes.js';
 import { instantText, isPlainObject, jsonText } from '../sql/values.js';
-import { kindOf, quoted, suggestion } from '../sql/wording.js';
+import { kindOf, quoted, suggestion } from '../support/wording.js';
 import { defined, nameArgument } from './expression.js';
 
 /** Which operators exist depends on the engine, so the compiler checks that. */

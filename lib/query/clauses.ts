@@ -1,11 +1,11 @@
 import { InvalidQueryError } from '../errors.js';
 import type { Condition, Lock, Order } from '../sql/nodes.js';
+import { defineMethods, limitArguments } from '../support/methods.js';
 import { countArgument, directionArgument, optionsArgument } from './arguments.js';
 import { defineOrTwins, whereCondition } from './comparisons.js';
 import { Conditions } from './conditions.js';
 import type { Where } from './conditions.js';
 import { rawExpr } from './expression.js';
-import { defineMethods, limitArguments } from './methods.js';
 import type * as T from './types.js';
 
 /** What to do about rows that another transaction has locked. By default they are waited for. */

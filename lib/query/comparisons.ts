@@ -2,10 +2,10 @@ import { InvalidQueryError } from '../errors.js';
 import { allOf, group } from '../sql/build.js';
 import type { Clause, Condition, Expr, SelectNode } from '../sql/nodes.js';
 import { isPlainObject } from '../sql/values.js';
-import { kindOf } from '../sql/wording.js';
+import { defineMethods } from '../support/methods.js';
+import { kindOf } from '../support/wording.js';
 import { isOr, operatorAndValue } from './arguments.js';
-import { defineMethods } from './methods.js';
-import type { QueryBase, QueryState } from './query-base.js';
+import type { QueryBase, QueryState } from './state.js';
 
 type Query = QueryBase<unknown>;
 

@@ -2,7 +2,8 @@ import type { DateTime } from 'luxon';
 import { InvalidQueryError } from '../errors.js';
 import { not } from '../sql/build.js';
 import type { Condition, DatePart, Expr } from '../sql/nodes.js';
-import { kindOf } from '../sql/wording.js';
+import { defineMethods, limitArguments } from '../support/methods.js';
+import { kindOf } from '../support/wording.js';
 import {
   datePartArgument,
   jsonArgument,
@@ -14,8 +15,7 @@ import {
 } from './arguments.js';
 import { columnCondition, defineOrTwins, whereCondition } from './comparisons.js';
 import { Expression, Subquery, defined, rawExpr } from './expression.js';
-import { defineMethods, limitArguments } from './methods.js';
-import { QueryBase } from './query-base.js';
+import { QueryBase } from './state.js';
 import type * as T from './types.js';
 
 /** The forms of `where`. */

@@ -1,8 +1,8 @@
-import { brand, shareAcrossCopies } from '../copies.js';
 import { InvalidQueryError } from '../errors.js';
 import type { Expr, RawExpr, SelectNode } from '../sql/nodes.js';
-import { kindOf } from '../sql/wording.js';
-import { limitArguments } from './methods.js';
+import { brand, shareAcrossCopies } from '../support/copies.js';
+import { limitArguments } from '../support/methods.js';
+import { kindOf } from '../support/wording.js';
 
 declare const TYPES: unique symbol;
 declare const SELECTS: unique symbol;

@@ -1,14 +1,14 @@
 import { InvalidQueryError } from '../errors.js';
 import { allOf, group, isVacuous, restricted, selectFrom, sourceName } from '../sql/build.js';
 import type { Clause, Condition, Join, Source, TableSource } from '../sql/nodes.js';
+import { defineMethods, limitArguments } from '../support/methods.js';
 import { tableArgument } from './arguments.js';
 import { Clauses } from './clauses.js';
 import { columnCondition, defineOrTwins, strayClause } from './comparisons.js';
 import { Conditions } from './conditions.js';
 import { nameArgument } from './expression.js';
 import type { Subquery } from './expression.js';
-import { defineMethods, limitArguments } from './methods.js';
-import type { QueryBase, QueryState } from './query-base.js';
+import type { QueryBase, QueryState } from './state.js';
 import type * as T from './types.js';
 
 /** The static method through which a model class gives its table, and the conditions of its scopes. */

@@ -11,7 +11,7 @@ import {
   selected,
 } from '../sql/build.js';
 import type { AggregateName, Expr, SelectNode, Selection } from '../sql/nodes.js';
-import { quoted } from '../sql/wording.js';
+import { quoted } from '../support/wording.js';
 
 const VALUE = 'relata_value';
 

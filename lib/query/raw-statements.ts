@@ -1,6 +1,6 @@
-import type { Result } from '../connection/driver.js';
 import type { Executor, RunOptions } from '../connection/executor.js';
-import { currentTransaction } from '../connection/scopes.js';
+import { currentTransaction } from '../connection/transact.js';
+import type { Result } from '../drivers/driver.js';
 import { InvalidQueryError } from '../errors.js';
 import { blankInert } from '../sql/raw-text.js';
 import { rawExpr } from './expression.js';

@@ -1,4 +1,4 @@
-import { checkCallback } from '../connection/scopes.js';
+import { checkCallback } from '../connection/transact.js';
 import { InvalidQueryError, ModelNotFoundError } from '../errors.js';
 import { matchingRows, restricted, sourceName } from '../sql/build.js';
 import type { StoredValue } from '../sql/codec.js';
@@ -6,17 +6,17 @@ import { encodeOperand } from '../sql/compiler/index.js';
 import type { AggregateName, Condition, SelectNode } from '../sql/nodes.js';
 import { alignOutputs } from '../sql/statement.js';
 import type { CompiledStatement } from '../sql/statement.js';
-import { kindOf } from '../sql/wording.js';
+import { limitArguments } from '../support/methods.js';
+import { kindOf } from '../support/wording.js';
 import { listArgument } from './arguments.js';
 import { whereCondition } from './comparisons.js';
 import type { SecondArgument } from './conditions.js';
 import { defined } from './expression.js';
 import type { Subquery } from './expression.js';
-import { limitArguments } from './methods.js';
 import { aggregated, projected, rowsOnly, sliced } from './projection.js';
 import { plainRows, readValue } from './rows.js';
 import type { Fetched } from './rows.js';
-import { Selections } from './selecting.js';
+import { Selections } from './selections.js';
 import type * as T from './types.js';
 
 /** Several rows of a query: an array, or a collection of models. */

@@ -1,9 +1,9 @@
-import type { Row } from '../connection/driver.js';
+import type { Row } from '../drivers/driver.js';
 import { CastError } from '../errors.js';
 import { ValueFault } from '../sql/codec.js';
 import type { Codec, SqlValue } from '../sql/codec.js';
 import type { Output } from '../sql/statement.js';
-import { kindOf, quoted } from '../sql/wording.js';
+import { kindOf, quoted } from '../support/wording.js';
 
 /** Rows as the driver gave them, and what each of their columns is. */
 export interface Fetched {

@@ -1,6 +1,6 @@
-import type { MaybePromise } from '../connection/driver.js';
 import type { Executor, RunOptions } from '../connection/executor.js';
-import { currentTransaction, seenThrough, transact } from '../connection/scopes.js';
+import { currentTransaction, seenThrough, transact } from '../connection/transact.js';
+import type { MaybePromise } from '../drivers/driver.js';
 import { realName } from '../sql/compiler/index.js';
 import type { TableName } from '../sql/dialect.js';
 import type { TableSource } from '../sql/nodes.js';

@@ -2,7 +2,7 @@ import type { DateTime } from 'luxon';
 import { selectFrom } from '../sql/build.js';
 import { tableArgument } from './arguments.js';
 import type { Subquery } from './expression.js';
-import type { QueryState } from './query-base.js';
+import type { QueryState } from './state.js';
 import type * as T from './types.js';
 import { Writes } from './writes.js';
 

@@ -1,22 +1,22 @@
-import { currentTransaction, onPrimary, transact } from '../connection/scopes.js';
+import { currentTransaction, onPrimary, transact } from '../connection/transact.js';
 import { InvalidQueryError, UniqueViolationError } from '../errors.js';
 import { isMerged, isSliced, isVacuous, stored } from '../sql/build.js';
 import type { SqlValue } from '../sql/codec.js';
 import { asDocument, encodeOperand, isExprCell, needsKey, realName } from '../sql/compiler/index.js';
 import type { Assignment, Cell, ChangeNode, Conflict, InsertNode, SelectNode, TableSource } from '../sql/nodes.js';
 import { encodePlainOrJson, isPlainObject } from '../sql/values.js';
-import { kindOf, quoted } from '../sql/wording.js';
+import { limitArguments } from '../support/methods.js';
+import { kindOf, quoted } from '../support/wording.js';
 import { listArgument, optionsArgument } from './arguments.js';
 import { whereCondition } from './comparisons.js';
 import { Expression, Subquery, defined, nameArgument } from './expression.js';
-import { insertGrid, insertsOf } from './inserting.js';
-import type { Grid } from './inserting.js';
-import { limitArguments } from './methods.js';
+import { insertGrid, insertsOf } from './insert.js';
+import type { Grid } from './insert.js';
 import { Paging } from './paging.js';
 import { readValue } from './rows.js';
 import { keepingSequences } from './sequences.js';
 import { keyColumns } from './table-key.js';
-import { truncate } from './truncating.js';
+import { truncate } from './truncate.js';
 import type * as T from './types.js';
 
 type OwnName<Kind extends T.QueryKind> = keyof Kind['own'] & string;

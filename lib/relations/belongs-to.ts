@@ -1,17 +1,17 @@
 import { InvalidQueryError } from '../errors.js';
-import { converted } from '../model/assigning.js';
 import type { Attribute, Instance } from '../model/contracts.js';
-import { keepGuess } from '../model/guesses.js';
-import { isModel, modelArgument, stateOf } from '../model/instances.js';
-import type { KeyArgument } from '../model/model-query.js';
+import { converted } from '../model/instance/assignment.js';
+import { isModel, modelArgument, stateOf } from '../model/instance/instances.js';
+import { keepGuess } from '../model/loading/prefetch.js';
 import type { Model } from '../model/model.js';
+import type { KeyArgument } from '../model/query/model-query.js';
 import type { ColumnsOf } from '../model/types.js';
 import { defined } from '../query/expression.js';
-import { limitArguments } from '../query/methods.js';
-import type { QueryState } from '../query/query-base.js';
+import type { QueryState } from '../query/state.js';
 import { fieldExpr } from '../sql/build.js';
 import { isPlainObject, storedIdentity } from '../sql/values.js';
-import { kindOf } from '../sql/wording.js';
+import { limitArguments } from '../support/methods.js';
+import { kindOf } from '../support/wording.js';
 import { KeyedRelation } from './keyed-relation.js';
 import type { CommonOptions, Query, Route } from './keyed-relation.js';
 import {

@@ -1,9 +1,9 @@
 import type { AttributeName, KindOf, TargetOf } from '../collection/member-types.js';
 import type { Definition, ModelClass, Relation } from '../model/contracts.js';
-import { checkOptionNames, memberDecorator } from '../model/declarations.js';
-import type { FieldDecorator, Mismatch, PropertyCheck } from '../model/decorator-types.js';
-import type { ModelQuery } from '../model/model-query.js';
+import { checkOptionNames, memberDecorator } from '../model/definition/declarations.js';
+import type { FieldDecorator, Mismatch, PropertyCheck } from '../model/definition/decorator-types.js';
 import type { Model } from '../model/model.js';
+import type { ModelQuery } from '../model/query/model-query.js';
 import type { Input } from '../model/types.js';
 import type { Subquery } from '../query/expression.js';
 import type { DetailsOf } from '../query/property-types.js';

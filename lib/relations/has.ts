@@ -1,6 +1,6 @@
 import type { Attribute, Instance } from '../model/contracts.js';
-import { stateOf } from '../model/instances.js';
-import type { QueryState } from '../query/query-base.js';
+import { stateOf } from '../model/instance/instances.js';
+import type { QueryState } from '../query/state.js';
 import { equals, fieldExpr, stored } from '../sql/build.js';
 import { KeyedRelation } from './keyed-relation.js';
 import type { CommonOptions, Query, Route } from './keyed-relation.js';

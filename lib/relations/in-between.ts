@@ -4,7 +4,7 @@ import { JOIN_TARGET } from '../query/joins.js';
 import type { JoinedModel } from '../query/joins.js';
 import { allOf, group } from '../sql/build.js';
 import type { Condition } from '../sql/nodes.js';
-import { quoted } from '../sql/wording.js';
+import { quoted } from '../support/wording.js';
 import { labelOf } from './keys.js';
 
 /** A trashed or scoped-out model in between hides what lies behind it. `name` is what the query calls its table. */

@@ -1,12 +1,12 @@
 import { DefinitionError, InvalidQueryError } from '../errors.js';
 import type { Attribute, Definition, Instance, Relation } from '../model/contracts.js';
-import { definitionOf } from '../model/definition.js';
-import { isModel, stateOf } from '../model/instances.js';
-import { camelCase, capitalized } from '../model/naming.js';
+import { definitionOf } from '../model/definition/definition.js';
+import { isModel, stateOf } from '../model/instance/instances.js';
 import type { Codec, SqlValue } from '../sql/codec.js';
 import { encodeOperand } from '../sql/compiler/index.js';
 import { exactInteger } from '../sql/values.js';
-import { quoted, suggestion } from '../sql/wording.js';
+import { camelCase, capitalized } from '../support/naming.js';
+import { quoted, suggestion } from '../support/wording.js';
 
 /** One property name, or several for a composite key. */
 export type KeyNames = string | readonly string[];

@@ -1,7 +1,7 @@
-import type { Row } from '../connection/driver.js';
+import type { Row } from '../drivers/driver.js';
 import { InvalidQueryError } from '../errors.js';
 import type { Instance } from '../model/contracts.js';
-import type { ModelRows } from '../model/hydrating.js';
+import type { ModelRows } from '../model/loading/hydration.js';
 import { withoutTies } from '../query/paging.js';
 import { aggregated } from '../query/projection.js';
 import {

@@ -1,11 +1,11 @@
 import { CastError, DefinitionError, InvalidQueryError } from '../errors.js';
 import type { Attribute, Constraint, Definition, Instance, Relation } from '../model/contracts.js';
-import { definitionOf } from '../model/definition.js';
-import { isModel, stateOf } from '../model/instances.js';
+import { definitionOf } from '../model/definition/definition.js';
+import { isModel, stateOf } from '../model/instance/instances.js';
 import type { Subquery } from '../query/expression.js';
 import { equals, fieldExpr, restricted, stored } from '../sql/build.js';
 import type { SelectNode } from '../sql/nodes.js';
-import { kindOf, quoted } from '../sql/wording.js';
+import { kindOf, quoted } from '../support/wording.js';
 import { BelongsToRelation } from './belongs-to.js';
 import type { Associable } from './belongs-to.js';
 import { attributesFor, isModelClass, labelOf, linkValues, placeBeside, resultOf } from './keys.js';

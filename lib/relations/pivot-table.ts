@@ -2,9 +2,9 @@ import { castNamed } from '../casts/index.js';
 import type { Executor, RunOptions } from '../connection/executor.js';
 import { DefinitionError } from '../errors.js';
 import type { Attribute, Definition, Instance } from '../model/contracts.js';
-import { now } from '../model/encoding.js';
-import { modelQuery } from '../model/model-query.js';
-import { hydrate } from '../model/hydrating.js';
+import { hydrate } from '../model/loading/hydration.js';
+import { now } from '../model/persistence/encoder.js';
+import { modelQuery } from '../model/query/model-query.js';
 import { plainRows } from '../query/rows.js';
 import type { Fetched } from '../query/rows.js';
 import { tableQuery } from '../query/table-query.js';
@@ -13,7 +13,7 @@ import type { Writes } from '../query/writes.js';
 import { fieldExpr, selectFrom } from '../sql/build.js';
 import type { Codec, SqlValue } from '../sql/codec.js';
 import type { Expr, TableSource } from '../sql/nodes.js';
-import { quoted, suggestion } from '../sql/wording.js';
+import { quoted, suggestion } from '../support/wording.js';
 
 export type PivotValues = Record<string, unknown>;
 

@@ -1,8 +1,8 @@
 import type { Executor } from '../connection/executor.js';
 import type { Definition, Instance, Relation } from '../model/contracts.js';
-import { newModel } from '../model/instances.js';
-import { modelQuery } from '../model/model-query.js';
-import { touchAll, touchOwners } from '../model/touching.js';
+import { newModel } from '../model/instance/instances.js';
+import { touchAll, touchOwners } from '../model/persistence/touch.js';
+import { modelQuery } from '../model/query/model-query.js';
 import { fieldExpr, matchingRows } from '../sql/build.js';
 import type { SqlValue } from '../sql/codec.js';
 import type { PivotTable, PivotValues } from './pivot-table.js';

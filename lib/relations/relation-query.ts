@@ -1,11 +1,11 @@
 import { InvalidQueryError } from '../errors.js';
 import type { Instance, Relation } from '../model/contracts.js';
-import { dropGuess } from '../model/guesses.js';
-import { ModelQuery } from '../model/model-query.js';
+import { dropGuess } from '../model/loading/prefetch.js';
+import { ModelQuery } from '../model/query/model-query.js';
 import type { ColumnsOf, Input } from '../model/types.js';
-import { limitArguments } from '../query/methods.js';
 import { restricted } from '../sql/build.js';
 import type { Condition, SelectNode, TableSource } from '../sql/nodes.js';
+import { limitArguments } from '../support/methods.js';
 import { labelOf } from './keys.js';
 
 /** What ties a query to its relation. */

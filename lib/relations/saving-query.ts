@@ -1,8 +1,8 @@
 import type { Instance } from '../model/contracts.js';
-import { modelArgument, stateOf } from '../model/instances.js';
+import { modelArgument, stateOf } from '../model/instance/instances.js';
 import type { ColumnsOf } from '../model/types.js';
 import { listArgument } from '../query/arguments.js';
-import { limitArguments } from '../query/methods.js';
+import { limitArguments } from '../support/methods.js';
 import { RelationQuery } from './relation-query.js';
 
 /** A relation's query that can save models into the relation. */

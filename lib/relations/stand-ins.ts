@@ -1,5 +1,5 @@
 import type { Instance } from '../model/contracts.js';
-import { isModel, stateOf } from '../model/instances.js';
+import { isModel, stateOf } from '../model/instance/instances.js';
 
 const snapshots = new WeakMap<Instance, string>();
 

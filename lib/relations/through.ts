@@ -1,5 +1,5 @@
 import type { Instance } from '../model/contracts.js';
-import type { QueryState } from '../query/query-base.js';
+import type { QueryState } from '../query/state.js';
 import { allOf, equals, fieldExpr } from '../sql/build.js';
 import { checkJoinable, scopesOf } from './in-between.js';
 import { KeyedRelation } from './keyed-relation.js';

@@ -1,6 +1,6 @@
 import { InvalidQueryError } from '../errors.js';
 import type { TableName } from '../sql/dialect.js';
-import { quoted, suggestion } from '../sql/wording.js';
+import { quoted, suggestion } from '../support/wording.js';
 import { checkColumns, checkForeignKey, indexFor } from './checks.js';
 import { mentions, tokenize } from './ddl/tokens.js';
 import type { ColumnDescription, Command, ForeignKeyDescription, TableDescription, Target } from './description.js';

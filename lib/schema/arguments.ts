@@ -1,10 +1,10 @@
 import type { Executor } from '../connection/executor.js';
 import { DefinitionError, InvalidQueryError } from '../errors.js';
-import { checkOptionNames } from '../model/declarations.js';
+import { checkOptionNames } from '../model/definition/declarations.js';
 import { nameArgument } from '../query/expression.js';
 import type { TableName } from '../sql/dialect.js';
 import { isPlainObject } from '../sql/values.js';
-import { kindOf, quoted } from '../sql/wording.js';
+import { kindOf, quoted } from '../support/wording.js';
 
 /** `'users'`, `'audit.events'`, or the parts of a name that holds a dot. */
 export type TableArgument = string | TableName;

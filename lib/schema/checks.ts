@@ -1,5 +1,5 @@
 import { DefinitionError, InvalidQueryError } from '../errors.js';
-import { quoted, suggestion } from '../sql/wording.js';
+import { quoted, suggestion } from '../support/wording.js';
 import type { ColumnDescription, ForeignKeyDescription, IndexDescription, TableDescription } from './description.js';
 import { leadsWith, tableLabel } from './names.js';
 

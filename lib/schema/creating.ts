@@ -1,5 +1,5 @@
 import type { Executor } from '../connection/executor.js';
-import { pin, transact } from '../connection/scopes.js';
+import { pin, transact } from '../connection/transact.js';
 import { QueryError } from '../errors.js';
 import type { Definition } from '../model/contracts.js';
 import type { TableName } from '../sql/dialect.js';

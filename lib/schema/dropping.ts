@@ -1,4 +1,4 @@
-import { pin } from '../connection/scopes.js';
+import { pin } from '../connection/transact.js';
 import { InvalidQueryError } from '../errors.js';
 import type { TableName } from '../sql/dialect.js';
 import { existing } from './creating.js';

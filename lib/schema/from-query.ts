@@ -1,14 +1,14 @@
 import type { Executor } from '../connection/executor.js';
 import { DefinitionError, InvalidQueryError } from '../errors.js';
 import type { Attribute, Definition } from '../model/contracts.js';
-import { isRequired } from '../model/encoding.js';
-import { keepingSequences } from '../query/sequences.js';
+import { isRequired } from '../model/persistence/encoder.js';
 import { Subquery } from '../query/expression.js';
+import { keepingSequences } from '../query/sequences.js';
 import { compile } from '../sql/compiler/index.js';
 import type { SelectNode } from '../sql/nodes.js';
 import { alignOutputs, isWildcard } from '../sql/statement.js';
 import type { CompiledStatement } from '../sql/statement.js';
-import { kindOf, quoted, suggestion } from '../sql/wording.js';
+import { kindOf, quoted, suggestion } from '../support/wording.js';
 import { atomically, createAll } from './creating.js';
 import { standalone } from './defaults.js';
 import { grammarOf } from './grammars/index.js';

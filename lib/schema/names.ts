@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { TableName } from '../sql/dialect.js';
-import { quoted } from '../sql/wording.js';
+import { quoted } from '../support/wording.js';
 
 /** PostgreSQL's limit, which is the lowest. */
 export const LONGEST_NAME_BYTES = 63;

@@ -1,5 +1,5 @@
-import type { Executor } from '../connection/executor.js';
 import { currentFrame, inFrame } from '../connection/context.js';
+import type { Executor } from '../connection/executor.js';
 import { dropAll } from './dropping.js';
 import { engineOf } from './grammars/index.js';
 import { namesIn } from './inspecting.js';

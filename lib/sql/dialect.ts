@@ -1,9 +1,9 @@
 import { InvalidQueryError } from '../errors.js';
+import { quoted } from '../support/wording.js';
 import type { ColumnType, SqlValue, StoredValue } from './codec.js';
 import type { Conflict, FunctionName, JsonPath, Lock } from './nodes.js';
 import type { InertSyntax } from './raw-text.js';
 import type { Statement } from './statement.js';
-import { quoted } from './wording.js';
 
 /** The engines that Relata speaks to. MariaDB counts as `'mysql'`. */
 export type DialectName = 'sqlite' | 'postgres' | 'mysql';

@@ -1,6 +1,6 @@
+import { kindOf } from '../support/wording.js';
 import { ValueFault } from './codec.js';
 import type { Codec, SqlValue, StoredValue } from './codec.js';
-import { kindOf } from './wording.js';
 
 /** The one stored form of an instant: UTC, with milliseconds only when there are any. */
 export function instantText(millis: number): string {

@@ -3,8 +3,8 @@ import { setImmediate } from 'node:timers/promises';
 import { expect } from 'chai';
 import fc from 'fast-check';
 import pg from 'pg';
-import { MessageRouter } from '../../lib/connection/drivers/postgres-messages.js';
-import { PostgresQuery } from '../../lib/connection/drivers/postgres-query.js';
+import { MessageRouter } from '../../lib/drivers/postgres/messages.js';
+import { PostgresQuery } from '../../lib/drivers/postgres/query.js';
 import { gate } from '../connection/support.js';
 import { seeded } from '../support/fuzz.js';
 

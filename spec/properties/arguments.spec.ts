@@ -33,7 +33,7 @@ const SUBJECTS: Subject[] = [
   { type: ['query/table-query.ts', 'TableQuery'], make: () => DB.table('things'), exempt: DISTINCT },
   { type: ['query/joins.ts', 'JoinClause'], make: joinClause },
   { type: ['query/expression.ts', 'Expression'], make: () => sql`1` },
-  { type: ['model/model-query.ts', 'ModelQuery'], make: () => User.query(), exempt: DISTINCT },
+  { type: ['model/query/model-query.ts', 'ModelQuery'], make: () => User.query(), exempt: DISTINCT },
   { type: ['relations/saving-query.ts', 'SavingQuery'], make: () => user().related('posts'), exempt: DISTINCT },
   { type: ['relations/pivot-query.ts', 'PivotQuery'], make: () => user().related('roles'), exempt: DISTINCT },
   { type: ['relations/belongs-to.ts', 'OwnerQuery'], make: () => Post.make().related('user'), exempt: DISTINCT },

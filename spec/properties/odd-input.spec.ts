@@ -17,7 +17,7 @@ const USUAL = ['id', 'posts', 'level', '=', 1, [1], { name: 'x' }, (query) => qu
 const stored = (Class) => () => Class.findOrFail(1);
 const SUBJECTS = [
   [['query/table-query.ts', 'TableQuery'], () => DB.table('users')],
-  [['model/model-query.ts', 'ModelQuery'], () => User.query()],
+  [['model/query/model-query.ts', 'ModelQuery'], () => User.query()],
   [['relations/pivot-query.ts', 'PivotQuery'], async () => (await stored(User)()).related('roles'), true],
   [['relations/belongs-to.ts', 'OwnerQuery'], async () => (await stored(Post)()).related('user'), true],
   [['model/model.ts', 'Model'], stored(User)],
@@ -69,7 +69,9 @@ describe('odd input', () => {
 
   for (const [type, make, isBeyondQueries] of SUBJECTS) {
     it(`gives a RelataError from every method of ${type.slice(1).join(', ')}`, async () => {
-      const known = isBeyondQueries ? publicMethods('model/model-query.ts', 'ModelQuery', 'instance', 2) : new Map();
+      const known = isBeyondQueries
+        ? publicMethods('model/query/model-query.ts', 'ModelQuery', 'instance', 2)
+        : new Map();
       const methods = [...publicMethods(type[0], type[1], type[2], 2)];
       expect(
         await faultsOf(

@@ -3,7 +3,8 @@ import { checkOptionNames, counted, isPlainObject } from '../common.js';
 import { boundPatterns } from '../digits.js';
 import { canonicalText } from '../json-value.js';
 import { countLimits } from '../rules.js';
-import { nodeOf, type Shape, type ShapeNode, shapeOf, type ShapeValue, type Walk } from './walk.js';
+import { nodeOf, shapeOf } from './walk.js';
+import type { Shape, ShapeNode, ShapeValue, Walk } from './walk.js';
 
 /** Limits on how many items an array, a set or a map has. */
 export interface SizeRules {

@@ -1,17 +1,10 @@
 import { DefinitionError } from '../../errors.js';
-import { kindOf, quoted } from '../../sql/wording.js';
+import { kindOf, quoted } from '../../support/wording.js';
 import type { JsonSchema, JsonValue } from '../cast.js';
 import { isPlainObject } from '../common.js';
 import { textFault } from '../text.js';
-import {
-  nodeOf,
-  type OptionalShape,
-  propertyNode,
-  type Shape,
-  type ShapeNode,
-  shapeOf,
-  type ShapeValue,
-} from './walk.js';
+import { nodeOf, propertyNode, shapeOf } from './walk.js';
+import type { OptionalShape, Shape, ShapeNode, ShapeValue } from './walk.js';
 
 /** The shapes of an object's properties, by name. */
 export type Properties = { readonly [name: string]: Shape };

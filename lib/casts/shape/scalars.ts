@@ -1,13 +1,15 @@
 import { DefinitionError } from '../../errors.js';
 import { ValueFault } from '../../sql/codec.js';
-import { kindOf } from '../../sql/wording.js';
+import { kindOf } from '../../support/wording.js';
 import type { Cast, JsonValue } from '../cast.js';
 import { checkOptionNames, same } from '../common.js';
 import { findJsonFaults } from '../json-value.js';
-import { compileRules, RULE_NAMES, type Rules } from '../rules.js';
 import { rulesSchema } from '../rules-schema.js';
+import { RULE_NAMES, compileRules } from '../rules.js';
+import type { Rules } from '../rules.js';
 import { textFault } from '../text.js';
-import { type Shape, type ShapeNode, shapeOf } from './walk.js';
+import { shapeOf } from './walk.js';
+import type { Shape, ShapeNode } from './walk.js';
 
 const TYPE_OPTIONS: Partial<Record<string, string[]>> = { decimal: ['precision', 'scale'], duration: ['unit'] };
 

@@ -1,15 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { DefinitionError } from '../../errors.js';
-import {
-  nodeOf,
-  type OptionalShape,
-  propertyNode,
-  type Shape,
-  type ShapeNode,
-  shapeOf,
-  type ShapeValue,
-  Walk,
-} from './walk.js';
+import { Walk, nodeOf, propertyNode, shapeOf } from './walk.js';
+import type { OptionalShape, Shape, ShapeNode, ShapeValue } from './walk.js';
 
 interface Match {
   readonly node: ShapeNode;

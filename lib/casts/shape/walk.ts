@@ -1,6 +1,7 @@
-import { DefinitionError, type ValidationIssue } from '../../errors.js';
+import { DefinitionError } from '../../errors.js';
+import type { ValidationIssue } from '../../errors.js';
 import { ValueFault } from '../../sql/codec.js';
-import { kindOf } from '../../sql/wording.js';
+import { kindOf } from '../../support/wording.js';
 import type { JsonSchema, JsonValue } from '../cast.js';
 import { DEEPEST_NESTING, TOO_DEEP } from '../json-value.js';
 

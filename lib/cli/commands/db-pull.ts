@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import type { Command } from 'commander';
 import { MIGRATIONS_TABLE } from '../../migrations/history.js';
 import type { SchemaDescription } from '../../schema/description.js';
-import { quoted, suggestion } from '../../sql/wording.js';
+import { quoted, suggestion } from '../../support/wording.js';
 import { command, forceOption } from '../command.js';
 import { generate } from '../generating.js';
 import type { GeneratingFlags } from '../generating.js';

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import type { Command } from 'commander';
-import { capitalized } from '../../model/naming.js';
-import { quoted } from '../../sql/wording.js';
+import { capitalized } from '../../support/naming.js';
+import { quoted } from '../../support/wording.js';
 import { command, forceOption } from '../command.js';
 import { generate, typedWords } from '../generating.js';
 import type { GeneratingFlags } from '../generating.js';

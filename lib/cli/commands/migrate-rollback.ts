@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { command, forceOption, positiveInteger, pretendOption } from '../command.js';
-import { migrating } from '../migrating.js';
 import type { WritingFlags } from '../command.js';
+import { migrating } from '../migrating.js';
 import { counted } from '../terminal.js';
 
 export function migrateRollback(): Command {

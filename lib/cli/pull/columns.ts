@@ -1,4 +1,3 @@
-import { namingFunction } from '../../model/naming.js';
 import type { ColumnDescription } from '../../schema/description.js';
 import { sameList } from '../../schema/names.js';
 import { castFor } from '../../schema/sql-types.js';
@@ -6,6 +5,7 @@ import { ValueFault } from '../../sql/codec.js';
 import type { ColumnType, StoredValue } from '../../sql/codec.js';
 import { blankInert } from '../../sql/raw-text.js';
 import type { InertSyntax } from '../../sql/raw-text.js';
+import { namingFunction } from '../../support/naming.js';
 import { literal } from '../generating.js';
 import { call, member } from './draft.js';
 import type { Draft } from './draft.js';

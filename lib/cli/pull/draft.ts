@@ -1,5 +1,5 @@
-import { namingFunction } from '../../model/naming.js';
 import type { TableDescription } from '../../schema/description.js';
+import { namingFunction } from '../../support/naming.js';
 import { literal, wordsOf } from '../generating.js';
 import { identifier, propertyNames } from './names.js';
 

@@ -1,6 +1,6 @@
 import pluralize from 'pluralize';
 import { Model } from '../../model/model.js';
-import { capitalized } from '../../model/naming.js';
+import { capitalized } from '../../support/naming.js';
 import { isBuiltIn } from '../built-ins.js';
 import { wordsOf } from '../generating.js';
 

@@ -1,5 +1,5 @@
 import { setOwn } from '../../query/rows.js';
-import { quoted } from '../../sql/wording.js';
+import { quoted } from '../../support/wording.js';
 import type { Cursor } from '../core/bytes.js';
 import { Malformed } from '../core/faults.js';
 import { DEEPEST, tooDeep } from '../core/limits.js';

@@ -1,5 +1,5 @@
 import { Buffer } from 'node:buffer';
-import { quoted } from '../../sql/wording.js';
+import { quoted } from '../../support/wording.js';
 import type { Column } from '../records/columns.js';
 import { unforeseen } from '../records/outline.js';
 import type { Outline } from '../records/outline.js';

@@ -1,5 +1,5 @@
 import zlib from 'node:zlib';
-import { quoted } from '../../sql/wording.js';
+import { quoted } from '../../support/wording.js';
 import { Malformed } from './faults.js';
 import { LARGEST_WHOLE } from './limits.js';
 

@@ -5,7 +5,7 @@ import { dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { fileURLToPath } from 'node:url';
 import { FormatError } from '../../errors.js';
-import { kindOf } from '../../sql/wording.js';
+import { kindOf } from '../../support/wording.js';
 import type { Chunk } from './coder.js';
 
 export function pathOf(path: unknown): string {

@@ -1,7 +1,7 @@
 import { Buffer } from 'node:buffer';
 import { isUint8Array } from 'node:util/types';
 import { FormatError } from '../../errors.js';
-import { kindOf } from '../../sql/wording.js';
+import { kindOf } from '../../support/wording.js';
 import type { Chunk } from './coder.js';
 import { LARGEST_RECORD, checkWholeSize } from './limits.js';
 

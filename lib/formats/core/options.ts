@@ -1,6 +1,6 @@
 import { FormatError } from '../../errors.js';
 import { isPlainObject } from '../../sql/values.js';
-import { kindOf, quoted, suggestion } from '../../sql/wording.js';
+import { kindOf, quoted, suggestion } from '../../support/wording.js';
 
 /** For each option, a function that says what it must be if it is not. */
 export type OptionChecks = Readonly<Record<string, (value: unknown) => string | undefined>>;

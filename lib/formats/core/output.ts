@@ -1,11 +1,11 @@
 import { Buffer } from 'node:buffer';
-import { ModelsCollection } from '../../collection/models-collection.js';
 import { sourceOf } from '../../collection/model-array.js';
+import { ModelsCollection } from '../../collection/models-collection.js';
 import { FormatError } from '../../errors.js';
 import type { Definition, Instance } from '../../model/contracts.js';
-import { definitionOf } from '../../model/definition.js';
-import { isModel, stateOf } from '../../model/instances.js';
-import { kindOf } from '../../sql/wording.js';
+import { definitionOf } from '../../model/definition/definition.js';
+import { isModel, stateOf } from '../../model/instance/instances.js';
+import { kindOf } from '../../support/wording.js';
 import { RecordWriter } from '../records/writing.js';
 import type { OutRecord } from '../records/writing.js';
 import { UTF8 } from '../text/encoding.js';

@@ -1,5 +1,5 @@
 import { isSupplied } from '../../model/validation/layout.js';
-import { quoted, suggestion } from '../../sql/wording.js';
+import { quoted, suggestion } from '../../support/wording.js';
 import type { ReadJob } from '../core/coder.js';
 import { Malformed } from '../core/faults.js';
 import { namedColumns } from '../records/headers.js';

@@ -1,4 +1,4 @@
-import { quoted } from '../../sql/wording.js';
+import { quoted } from '../../support/wording.js';
 import type { WriteJob } from '../core/coder.js';
 import { Unwritable } from '../core/faults.js';
 import { withinLimit } from '../core/limits.js';

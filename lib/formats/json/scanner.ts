@@ -1,11 +1,11 @@
 import { randomUUID } from 'node:crypto';
+import { quoted } from '../../support/wording.js';
 import type { FileRecord } from '../core/coder.js';
 import { Malformed, listNotOne } from '../core/faults.js';
 import { DEEPEST, tooDeep } from '../core/limits.js';
 import { Numeral } from '../records/natives.js';
 import { lineEnds } from '../text/scanning.js';
 import type { Scanner } from '../text/scanning.js';
-import { quoted } from '../../sql/wording.js';
 
 const [QUOTE, BACKSLASH, COMMA, POINT, ZERO, NINE, LF, CR] = [...'"\\,.09\n\r'].map((mark) => mark.charCodeAt(0));
 const [OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = [...'[]{}'].map((mark) => mark.charCodeAt(0));

@@ -1,10 +1,10 @@
 import type { Cast } from '../../casts/index.js';
 import type { Attribute, Definition, Relation } from '../../model/contracts.js';
-import { perDefinition } from '../../model/instances.js';
-import { namingFunction } from '../../model/naming.js';
-import type { Naming } from '../../model/naming.js';
+import { perDefinition } from '../../model/instance/instances.js';
 import { discriminatorOf, layoutOf } from '../../model/validation/layout.js';
 import type { Layout, Nested, Rename } from '../../model/validation/layout.js';
+import { namingFunction } from '../../support/naming.js';
+import type { Naming } from '../../support/naming.js';
 
 const AGGREGATE = /^(?:count|exists|(?:sum|avg|min|max).+)$/;
 

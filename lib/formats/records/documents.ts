@@ -1,5 +1,5 @@
 import { isPlainObject } from '../../sql/values.js';
-import { kindOf } from '../../sql/wording.js';
+import { kindOf } from '../../support/wording.js';
 import type { ReadJob } from '../core/coder.js';
 import { Malformed, listNotOne } from '../core/faults.js';
 import { plainData } from './natives.js';

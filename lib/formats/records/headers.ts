@@ -1,4 +1,4 @@
-import { quoted, suggestion } from '../../sql/wording.js';
+import { quoted, suggestion } from '../../support/wording.js';
 import type { ReadJob } from '../core/coder.js';
 import { Malformed } from '../core/faults.js';
 

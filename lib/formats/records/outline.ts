@@ -1,9 +1,9 @@
 import type { Definition, Instance } from '../../model/contracts.js';
-import { isModel, stateOf } from '../../model/instances.js';
-import { isShown } from '../../model/serializing.js';
+import { isModel, stateOf } from '../../model/instance/instances.js';
+import { isShown } from '../../model/instance/json.js';
 import { linkOf } from '../../model/validation/layout.js';
 import type { Nested } from '../../model/validation/layout.js';
-import { quoted } from '../../sql/wording.js';
+import { quoted } from '../../support/wording.js';
 import type { WriteJob } from '../core/coder.js';
 import { Unwritable } from '../core/faults.js';
 import type { FormatOptions } from '../types.js';

@@ -1,7 +1,7 @@
 import { ValidationError } from '../../errors.js';
 import type { ValidationIssue } from '../../errors.js';
 import { isPlainObject } from '../../sql/values.js';
-import { quoted } from '../../sql/wording.js';
+import { quoted } from '../../support/wording.js';
 import type { FileRecord } from '../core/coder.js';
 import type { Columns } from './columns.js';
 import { Moment, Numeral, Unquoted } from './natives.js';

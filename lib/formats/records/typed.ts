@@ -1,7 +1,7 @@
 import { Buffer } from 'node:buffer';
 import { DAY_MILLIS, parseInstant } from '../../casts/calendar.js';
 import { digitsOf, scaledUp } from '../../casts/digits.js';
-import { quoted } from '../../sql/wording.js';
+import { quoted } from '../../support/wording.js';
 import { Malformed } from '../core/faults.js';
 import type { Column } from './columns.js';
 import { Numeral } from './natives.js';

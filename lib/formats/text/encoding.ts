@@ -1,7 +1,7 @@
 import { Buffer, isAscii, isUtf8 } from 'node:buffer';
 import type Iconv from 'iconv-lite';
 import { FormatError } from '../../errors.js';
-import { quoted } from '../../sql/wording.js';
+import { quoted } from '../../support/wording.js';
 import type { Chunk } from '../core/coder.js';
 import { Malformed, Unwritable, missingLibrary } from '../core/faults.js';
 import { wholeOf } from '../core/input.js';

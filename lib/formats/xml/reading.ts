@@ -1,6 +1,6 @@
 import { Buffer } from 'node:buffer';
 import { setOwn } from '../../query/rows.js';
-import { quoted } from '../../sql/wording.js';
+import { quoted } from '../../support/wording.js';
 import { utf8Text } from '../core/bytes.js';
 import type { Chunk, FileRecord, ReadJob } from '../core/coder.js';
 import { Malformed, listNotOne, missingLibrary } from '../core/faults.js';

@@ -1,6 +1,6 @@
 import { Buffer } from 'node:buffer';
 import type { Definition } from '../../model/contracts.js';
-import { camelCase } from '../../model/naming.js';
+import { camelCase } from '../../support/naming.js';
 import type { WriteJob } from '../core/coder.js';
 import { withinLimit } from '../core/limits.js';
 import { COLUMNS } from '../records/writing.js';

@@ -1,7 +1,7 @@
 import type Yaml from 'yaml';
 import { setOwn } from '../../query/rows.js';
 import { isPlainObject } from '../../sql/values.js';
-import { quoted } from '../../sql/wording.js';
+import { quoted } from '../../support/wording.js';
 import { Malformed } from '../core/faults.js';
 import { DEEPEST, LARGEST_RECORD, tooDeep } from '../core/limits.js';
 import { Numeral, Unquoted } from '../records/natives.js';

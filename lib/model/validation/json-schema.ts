@@ -1,10 +1,10 @@
 import { rulesSchema } from '../../casts/index.js';
 import type { JsonSchema } from '../../casts/index.js';
 import { DefinitionError } from '../../errors.js';
-import { quoted } from '../../sql/wording.js';
+import { quoted } from '../../support/wording.js';
 import { isEmbedding } from '../contracts.js';
 import type { Attribute, Definition, Embedding } from '../contracts.js';
-import { newModel } from '../instances.js';
+import { newModel } from '../instance/instances.js';
 import { COMPUTED, UNLINKED, discriminatorOf, isSupplied, layoutOf, linkOf, takesNull } from './layout.js';
 import type { Layout, Link, Nested, Pivot } from './layout.js';
 import { gathererOf, isGuarded, parseSettings, startingValue } from './parsing.js';

@@ -1,9 +1,9 @@
 import type { Cast } from '../../casts/index.js';
 import { DefinitionError } from '../../errors.js';
-import { quoted } from '../../sql/wording.js';
+import { quoted } from '../../support/wording.js';
 import type { Attribute, Definition, Relation } from '../contracts.js';
-import { perDefinition } from '../instances.js';
-import { outsideKey } from '../serializing.js';
+import { perDefinition } from '../instance/instances.js';
+import { outsideKey } from '../instance/json.js';
 
 export type Rename = ((name: string) => string) | undefined;
 

@@ -5,13 +5,13 @@ import type { ValidationIssue } from '../../errors.js';
 import { setOwn } from '../../query/rows.js';
 import { ValueFault } from '../../sql/codec.js';
 import { isPlainObject } from '../../sql/values.js';
-import { kindOf, quoted, suggestion } from '../../sql/wording.js';
+import { namingFunction } from '../../support/naming.js';
+import type { Naming } from '../../support/naming.js';
+import { kindOf, quoted, suggestion } from '../../support/wording.js';
 import { isEmbedding } from '../contracts.js';
 import type { Attribute, Definition, Embedding, Instance, Relation } from '../contracts.js';
-import { newModel, stateOf } from '../instances.js';
+import { newModel, stateOf } from '../instance/instances.js';
 import { memberClassFor } from '../member-class.js';
-import { namingFunction } from '../naming.js';
-import type { Naming } from '../naming.js';
 import { COMPUTED, UNLINKED, discriminatorOf, isSupplied, layoutOf, linkOf, takesNull } from './layout.js';
 import type { Layout, Link, Nested, Pivot, Rename } from './layout.js';
 

@@ -1,7 +1,7 @@
 import type { JsonSchema, StandardIssue } from '../../casts/index.js';
 import { DefinitionError, ValidationError } from '../../errors.js';
-import { quoted } from '../../sql/wording.js';
-import { definitionOf } from '../definition.js';
+import { quoted } from '../../support/wording.js';
+import { definitionOf } from '../definition/definition.js';
 import { modelJsonSchema } from './json-schema.js';
 import { parseModel } from './parsing.js';
 import type { ParseOptions } from './parsing.js';

@@ -1,6 +1,6 @@
 import { nameArgument } from '../../query/expression.js';
-import { limitArguments } from '../../query/methods.js';
 import type { RawSql } from '../../query/types.js';
+import { limitArguments } from '../../support/methods.js';
 import { columnsFrom, textFrom } from '../arguments.js';
 import type { Target } from '../description.js';
 import { digest } from '../names.js';

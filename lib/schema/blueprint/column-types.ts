@@ -2,8 +2,8 @@ import { decimalCast, enumCast, flagsCast, stringCast } from '../../casts/index.
 import type { DecimalOptions, EnumValues, StringOptions } from '../../casts/index.js';
 import { DefinitionError } from '../../errors.js';
 import { nameArgument } from '../../query/expression.js';
-import { limitArguments } from '../../query/methods.js';
 import type { ColumnType } from '../../sql/codec.js';
+import { limitArguments } from '../../support/methods.js';
 import { optionsFrom } from '../arguments.js';
 import { portableType } from '../sql-types.js';
 import { ColumnBlueprint } from './column.js';

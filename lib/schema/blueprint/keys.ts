@@ -1,9 +1,9 @@
 import { DefinitionError } from '../../errors.js';
 import { nameArgument } from '../../query/expression.js';
-import { limitArguments } from '../../query/methods.js';
 import type { RawSql } from '../../query/types.js';
 import type { TableName } from '../../sql/dialect.js';
-import { quoted, suggestion } from '../../sql/wording.js';
+import { limitArguments } from '../../support/methods.js';
+import { quoted, suggestion } from '../../support/wording.js';
 import { columnsFrom, tableFrom, textFrom } from '../arguments.js';
 import type { TableArgument } from '../arguments.js';
 import type { ForeignKeyDescription, IndexDescription, ReferentialAction } from '../description.js';

@@ -1,6 +1,6 @@
 import { DefinitionError } from '../../errors.js';
 import type { TableName } from '../../sql/dialect.js';
-import { quoted } from '../../sql/wording.js';
+import { quoted } from '../../support/wording.js';
 import { checkColumns, checkForeignKey, indexFor } from '../checks.js';
 import type {
   CheckDescription,

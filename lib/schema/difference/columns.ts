@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Attribute } from '../../model/contracts.js';
 import { ValueFault } from '../../sql/codec.js';
 import type { ColumnType, StoredValue } from '../../sql/codec.js';
-import { quoted } from '../../sql/wording.js';
+import { quoted } from '../../support/wording.js';
 import type { ColumnDefault, ColumnDescription, Command, TableDescription } from '../description.js';
 import type { Grammar } from '../grammars/grammar.js';
 import type { ModelTable } from '../model-tables.js';

@@ -1,6 +1,6 @@
 import type { Executor } from '../../connection/executor.js';
 import type { ModelClass } from '../../model/contracts.js';
-import { definitionOf } from '../../model/definition.js';
+import { definitionOf } from '../../model/definition/definition.js';
 import type { TableName } from '../../sql/dialect.js';
 import { existing } from '../creating.js';
 import { foldCase } from '../ddl/tokens.js';

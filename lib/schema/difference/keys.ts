@@ -1,5 +1,5 @@
 import type { TableName } from '../../sql/dialect.js';
-import { quoted } from '../../sql/wording.js';
+import { quoted } from '../../support/wording.js';
 import { isIndexed, isPartial } from '../checks.js';
 import { foldCase } from '../ddl/tokens.js';
 import type {

@@ -1,5 +1,5 @@
 import type { TableName } from '../../sql/dialect.js';
-import { quoted } from '../../sql/wording.js';
+import { quoted } from '../../support/wording.js';
 import { restrictionOf } from '../ddl/meanings.js';
 import { mentions, textWith, tokenize } from '../ddl/tokens.js';
 import type { ColumnDescription, Command, TableDescription } from '../description.js';

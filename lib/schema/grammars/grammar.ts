@@ -1,6 +1,6 @@
-import type { Row } from '../../connection/driver.js';
 import type { Executor } from '../../connection/executor.js';
-import { transact } from '../../connection/scopes.js';
+import { transact } from '../../connection/transact.js';
+import type { Row } from '../../drivers/driver.js';
 import type { SqlValue } from '../../sql/codec.js';
 import type { Dialect, TableName } from '../../sql/dialect.js';
 import { plainStatement } from '../../sql/statement.js';

@@ -1,7 +1,7 @@
-import { pin } from '../../connection/scopes.js';
+import { pin } from '../../connection/transact.js';
 import type { ColumnType } from '../../sql/codec.js';
 import type { TableName } from '../../sql/dialect.js';
-import { clausesOfKind, describeColumn, describeForeignKey, keyColumns, describeCheck } from '../ddl/describing.js';
+import { clausesOfKind, describeCheck, describeColumn, describeForeignKey, keyColumns } from '../ddl/describing.js';
 import { conditionOf, withChecks } from '../ddl/meanings.js';
 import { COLUMN_WORDS, TABLE_WORDS, argumentOf, parseTable } from '../ddl/table-text.js';
 import type { Clause, ColumnText, TableSyntax, TableText } from '../ddl/table-text.js';

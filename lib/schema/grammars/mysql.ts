@@ -1,6 +1,6 @@
-import { pin } from '../../connection/scopes.js';
+import { pin } from '../../connection/transact.js';
 import type { TableName } from '../../sql/dialect.js';
-import { quoted } from '../../sql/wording.js';
+import { quoted } from '../../support/wording.js';
 import type { ColumnDescription, ForeignKeyDescription, IndexDescription, TableDescription } from '../description.js';
 import { digest } from '../names.js';
 import { Grammar, enclosed, words } from './grammar.js';

@@ -1,6 +1,6 @@
 import type { ColumnType } from '../../sql/codec.js';
 import type { TableName } from '../../sql/dialect.js';
-import { quoted } from '../../sql/wording.js';
+import { quoted } from '../../support/wording.js';
 import { conditionOf, defaultOf, withChecks } from '../ddl/meanings.js';
 import { textOf, tokenize, unwrapped } from '../ddl/tokens.js';
 import type {

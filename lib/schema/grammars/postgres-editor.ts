@@ -1,5 +1,5 @@
 import type { ColumnType } from '../../sql/codec.js';
-import { quoted } from '../../sql/wording.js';
+import { quoted } from '../../support/wording.js';
 import { isSuperseded } from '../ddl/meanings.js';
 import { tokenize } from '../ddl/tokens.js';
 import type { ColumnDescription, ForeignKeyDescription } from '../description.js';

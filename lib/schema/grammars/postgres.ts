@@ -1,7 +1,7 @@
-import { transact } from '../../connection/scopes.js';
+import { transact } from '../../connection/transact.js';
 import { QueryError } from '../../errors.js';
 import type { TableName } from '../../sql/dialect.js';
-import { quoted } from '../../sql/wording.js';
+import { quoted } from '../../support/wording.js';
 import type { ColumnDescription, IndexDescription, TableDescription } from '../description.js';
 import { LONGEST_NAME_BYTES } from '../names.js';
 import { Grammar, words } from './grammar.js';

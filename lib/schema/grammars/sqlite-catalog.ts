@@ -3,11 +3,11 @@ import type { ColumnType } from '../../sql/codec.js';
 import type { TableName } from '../../sql/dialect.js';
 import {
   clausesOfKind,
+  describeCheck,
   describeColumn,
   describeForeignKey,
   keyColumns,
   spelling,
-  describeCheck,
 } from '../ddl/describing.js';
 import { conditionOf, withChecks } from '../ddl/meanings.js';
 import { COLUMN_WORDS, TABLE_WORDS, argumentOf, listedColumns, parseTable } from '../ddl/table-text.js';

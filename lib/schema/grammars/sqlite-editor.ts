@@ -1,5 +1,5 @@
 import type { SqlValue } from '../../sql/codec.js';
-import { quoted } from '../../sql/wording.js';
+import { quoted } from '../../support/wording.js';
 import { clausesOfKind, keyColumns } from '../ddl/describing.js';
 import type { PlacedClause } from '../ddl/describing.js';
 import { isSuperseded } from '../ddl/meanings.js';

@@ -1,5 +1,5 @@
 import { TransactionError } from '../../errors.js';
-import { quoted } from '../../sql/wording.js';
+import { quoted } from '../../support/wording.js';
 import { parseTable } from '../ddl/table-text.js';
 import type { TableText } from '../ddl/table-text.js';
 import { flattened, foldCase, keyword, textOf, textWith, tokenize } from '../ddl/tokens.js';

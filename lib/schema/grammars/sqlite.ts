@@ -1,7 +1,7 @@
-import { currentTransaction, pin, transact } from '../../connection/scopes.js';
+import { currentTransaction, pin, transact } from '../../connection/transact.js';
 import { ForeignKeyViolationError, TransactionError } from '../../errors.js';
 import type { TableName } from '../../sql/dialect.js';
-import { quoted } from '../../sql/wording.js';
+import { quoted } from '../../support/wording.js';
 import type { ColumnDescription, TableDescription } from '../description.js';
 import { sameList } from '../names.js';
 import { Grammar, words } from './grammar.js';

@@ -1,10 +1,10 @@
 import { InvalidQueryError } from '../../errors.js';
+import { kindOf, quoted, suggestion } from '../../support/wording.js';
 import { isSliced } from '../build.js';
 import type { ColumnType, SqlValue, StoredValue } from '../codec.js';
 import { rowColumn } from '../nodes.js';
 import type { Clause, Condition, Expr, JsonPath, SelectNode } from '../nodes.js';
 import { encodePlainOrJson } from '../values.js';
-import { kindOf, quoted, suggestion } from '../wording.js';
 import { encodeOperand } from './context.js';
 import type { Context } from './context.js';
 import { compileExpr, onlyColumn } from './expression.js';

@@ -1,9 +1,9 @@
 import { InvalidQueryError } from '../../errors.js';
+import { ValueFault } from '../codec.js';
 import type { Codec, SqlValue } from '../codec.js';
 import type { Dialect, RowBinder, TableName } from '../dialect.js';
 import type { Condition, SelectNode, TableSource } from '../nodes.js';
 import type { Output, Statement, Wildcard } from '../statement.js';
-import { ValueFault } from '../codec.js';
 import { encodePlain, storedIdentity } from '../values.js';
 import type { Scope } from './scope.js';
 

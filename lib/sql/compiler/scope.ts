@@ -1,10 +1,10 @@
 import { InvalidQueryError } from '../../errors.js';
+import { quoted, suggestion } from '../../support/wording.js';
 import { mentions } from '../build.js';
 import type { Codec, ColumnType, Field, FieldSet } from '../codec.js';
 import type { Dialect, Term } from '../dialect.js';
 import type { Selection } from '../nodes.js';
 import type { Output, Wildcard } from '../statement.js';
-import { quoted, suggestion } from '../wording.js';
 
 /** A compiled expression, with all that is known of it. */
 export interface Operand extends Term {

@@ -1,11 +1,11 @@
 import { InvalidQueryError } from '../../errors.js';
+import { quoted, suggestion } from '../../support/wording.js';
 import { EVERYTHING } from '../build.js';
 import type { Codec } from '../codec.js';
 import type { SelectNode, Selection } from '../nodes.js';
 import { splitSelectList } from '../raw-text.js';
 import { isWildcard } from '../statement.js';
 import type { Output, Wildcard } from '../statement.js';
-import { quoted, suggestion } from '../wording.js';
 import type { CompiledSelect, Context } from './context.js';
 import { compileExpr, compileRaw } from './expression.js';
 import type { BoundSource, Operand, Scope } from './scope.js';

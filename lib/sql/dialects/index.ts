@@ -1,6 +1,6 @@
 import { InvalidQueryError } from '../../errors.js';
+import { quoted, suggestion } from '../../support/wording.js';
 import type { Dialect, DialectName } from '../dialect.js';
-import { quoted, suggestion } from '../wording.js';
 import { MysqlDialect } from './mysql.js';
 import { PostgresDialect } from './postgres.js';
 import { SqliteDialect } from './sqlite.js';

@@ -17,8 +17,8 @@ import { POSTGRES_INERT } from '../raw-text.js';
 import { plainStatement } from '../statement.js';
 import type { Statement } from '../statement.js';
 import { isShared } from '../values.js';
-import { advanceSequence, sequencesOf } from './postgres-sequences.js';
 import { byteaText, loadByCopy } from './bulk-loads.js';
+import { advanceSequence, sequencesOf } from './postgres-sequences.js';
 
 const LARGEST_INTEGER = 2 ** 31 - 1;
 const TYPES = {

@@ -6,10 +6,10 @@ import type {
   IsolationLevel,
   JoinedChange,
   JsonScalarKind,
+  RowBinder,
   TableName,
   Term,
   Truncation,
-  RowBinder,
 } from '../dialect.js';
 import { canonicalJson } from '../json-spellings.js';
 import { ROW_INDEX, rowColumn } from '../nodes.js';

@@ -1,0 +1,149 @@
+import { undoLog } from '../../connection/transact.js';
+import { InvalidQueryError, RelationNotLoadedError } from '../../errors.js';
+import { readValue, setOwn } from '../../query/rows.js';
+import { fieldExpr, selected } from '../../sql/build.js';
+import type { Selection } from '../../sql/nodes.js';
+import { knownOutputs } from '../../sql/statement.js';
+import { storedIdentity } from '../../sql/values.js';
+import { quoted } from '../../support/wording.js';
+import type { Definition, Instance, Relation } from '../contracts.js';
+import { keyOf, relationNamed } from '../definition/definition.js';
+import { hasChanged } from '../instance/changes.js';
+import { byDatabase, executorOf, isModel, stateOf } from '../instance/instances.js';
+import type { Origin } from '../instance/state.js';
+import { storedKey } from '../persistence/pending-write.js';
+import { rowsWith } from '../persistence/statements.js';
+import { modelQuery } from '../query/model-query.js';
+import type { EagerLoad } from '../query/settings.js';
+import { byFirstStep, eagerLoads, pathsAndCallbacks, withNested } from './eager.js';
+import { dropGuess, guessing, keepGuess } from './prefetch.js';
+
+/** A guess serves one transaction, so a loop with one for each model would guess for all the others each time. */
+const MOST_GUESSES = 3;
+
+/** Loads relations on models that are at hand. */
+export async function load(
+  models: Iterable<Instance>,
+  relations: readonly unknown[],
+  missingOnly: boolean,
+): Promise<void> {
+  for (const { definition, models: group } of byDatabase(models))
+    await loadSteps(group, eagerLoads(definition, relations), missingOnly);
+}
+
+/** With `missingOnly`, it keeps what is loaded at each step of each path. */
+async function loadSteps(models: Iterable<Instance>, loads: readonly EagerLoad[], missingOnly: boolean): Promise<void> {
+  for (const { definition, executor, models: group } of byDatabase(models)) {
+    for (const [name, { constraints, nested }] of byFirstStep(loads)) {
+      const relation = relationNamed(definition, name);
+      const kept = new Set(missingOnly ? group.filter((model) => isLoaded(model, relation)) : []);
+      const lacking = group.filter((model) => !kept.has(model));
+      if (lacking.length > 0)
+        await relation.load(lacking, withNested(constraints, nested), modelQuery(definition, executor.name));
+      for (const model of group) keepGuess(model, relation);
+      if (nested.length > 0)
+        await loadSteps(new Set([...kept].flatMap((model) => model[name]).filter(isModel)), nested, true);
+    }
+  }
+}
+
+/** Sets `postsCount` and its like on models that are at hand, with one statement. */
+export async function loadCount(models: Iterable<Instance>, relations: readonly unknown[]): Promise<void> {
+  for (const { definition, executor, models: group } of byDatabase(models)) {
+    const key = keyOf(definition);
+    const keys = group.map((model) => storedKey(stateOf(model)));
+    const node = {
+      ...rowsWith(definition, key, keys),
+      selections: key.map((attribute) => selected(fieldExpr(attribute))),
+    };
+    const counting = modelQuery(definition, executor.name)
+      .derive({ node })
+      .aggregating('count', pathsAndCallbacks(relations));
+    for (const selection of counting.state.node.selections) refuseHiding(definition, selection);
+    const { statement, result } = await executor.execute(counting.state.node);
+    const outputs = knownOutputs(statement.outputs).slice(key.length);
+    const found = new Map(result.rows.map((row) => [storedIdentity(row.slice(0, key.length)), row.slice(key.length)]));
+    group.forEach((model, index) => {
+      const counts = found.get(storedIdentity(keys[index]));
+      outputs.forEach(({ name, cast }, position) => {
+        setOwn(model, name, readValue(counts?.[position] ?? 0, cast, name));
+        ((stateOf(model).notes ??= {}).extras ??= new Map()).set(name, { name, cast });
+      });
+    });
+  }
+}
+
+/** A count that took a column's place would be stored by the next save. */
+function refuseHiding({ name, properties, relations, modelClass }: Definition, selection: Selection): void {
+  const alias = selection.kind === 'one' ? selection.alias : undefined;
+  if (alias === undefined || !(properties.has(alias) || relations.has(alias) || alias in modelClass.prototype)) return;
+  throw new InvalidQueryError(
+    `The count ${quoted(alias)} would hide ${name}.${alias}. Load it under another name: "… as other".`,
+  );
+}
+
+/** Whether the relation is loaded, and still the one that the model's keys point at. */
+export function isLoaded(model: Instance, relation: Relation): boolean {
+  if (model[relation.name] === undefined) return false;
+  const state = stateOf(model);
+  return !(
+    relation.local.some((attribute) => hasChanged(model, state, attribute)) && relation.pointsElsewhere?.(model)
+  );
+}
+
+export function loadedRelation(model: Instance, name: string): unknown {
+  const { definition } = stateOf(model).origin;
+  if (isLoaded(model, relationNamed(definition, name))) return model[name];
+  throw new RelationNotLoadedError(
+    `${definition.name}.${name} is not loaded. Add with(${quoted(name)}) to the query, or await getRelationValue(${quoted(name)}).`,
+  );
+}
+
+/** Loads a relation for the model, and for all that came in the same result, so that a loop costs one statement. */
+export async function lazyRelation(model: Instance, name: string): Promise<unknown> {
+  const state = stateOf(model);
+  const relation = relationNamed(state.origin.definition, name);
+  // What was read outside a transaction may lack what that transaction has written.
+  dropGuess(model, relation, executorOf(state).lender());
+  if (!isLoaded(model, relation)) await loadWithSiblings(model, relation);
+  keepGuess(model, relation);
+  return model[name];
+}
+
+async function loadWithSiblings(model: Instance, relation: Relation): Promise<void> {
+  const state = stateOf(model);
+  const { origin } = state;
+  const { name } = relation;
+  const executor = executorOf(state);
+  const lender = executor.lender();
+  const running = origin.lazyLoads?.get(name);
+  // A load that another transaction started may be waiting for this one's connection.
+  if (running?.lender === lender) await running.done;
+  if (isLoaded(model, relation)) return;
+
+  const guessed = (origin.guessed ??= new Map());
+  const times = guessed.get(name) ?? 0;
+  guessed.set(name, times + 1);
+  const others = executor.pretending || times >= MOST_GUESSES ? [] : waitingSiblings(origin, model, relation);
+  const loading = relation.load([model, ...others], [], modelQuery(origin.definition, executor.name));
+  if (others.length === 0) return loading;
+  const done = guessing(others, relation, lender, loading);
+  const log = undoLog(executor);
+  if (log) for (const other of others) log.add(other, dropping(other, relation));
+  (origin.lazyLoads ??= new Map()).set(name, { lender, done });
+  await done.finally(() => origin.lazyLoads?.delete(name));
+}
+
+/** Apart, so that the step holds no other model. */
+function dropping(model: Instance, relation: Relation): () => void {
+  return () => dropGuess(model, relation);
+}
+
+function waitingSiblings({ siblings = [] }: Origin, model: Instance, { name, local }: Relation): Instance[] {
+  return siblings.flatMap((reference) => {
+    const sibling = reference.deref();
+    if (!sibling || sibling === model || sibling[name] !== undefined) return [];
+    // One whose key is being edited would get the relation of a value that it may never keep.
+    return local.some((attribute) => hasChanged(sibling, stateOf(sibling), attribute)) ? [] : sibling;
+  });
+}

@@ -1,0 +1,126 @@
+import type { Executor } from '../../connection/executor.js';
+import { fieldExpr, matchingRows, restricted, selectFrom, stored } from '../../sql/build.js';
+import type { SqlValue } from '../../sql/codec.js';
+import type { Dialect } from '../../sql/dialect.js';
+import type { SelectNode, StatementNode } from '../../sql/nodes.js';
+import type { CompiledStatement, Statement } from '../../sql/statement.js';
+import type { Attribute, Definition } from '../contracts.js';
+import { perDefinition } from '../instance/instances.js';
+import { Shapes } from './shapes.js';
+
+const MOST_SHAPES = 200;
+const LARGEST_PLAIN_NUMBER = 2 ** 31 - 1;
+
+/** One model's statements on one database. An insert's are found by what it writes, and then by what it returns. */
+interface Compiled {
+  readonly dialect: Dialect;
+  readonly inserts: Shapes<Shapes<CompiledStatement>>;
+  readonly updates: Shapes<CompiledStatement>;
+  readonly deletes: Shapes<CompiledStatement>;
+  count: number;
+}
+
+const compiled = perDefinition(() => new WeakMap<Executor, Compiled>());
+
+/** The rows in which `attributes` have one of these lists of values, whatever the model's scopes say. */
+export function rowsWith(
+  definition: Definition,
+  attributes: readonly Attribute[],
+  rows: readonly (readonly SqlValue[])[],
+): SelectNode {
+  return restricted(selectFrom(definition.source), [
+    matchingRows(
+      attributes.map((attribute) => fieldExpr(attribute)),
+      rows,
+    ),
+  ]);
+}
+
+export function insertRow(
+  executor: Executor,
+  definition: Definition,
+  written: readonly Attribute[],
+  values: SqlValue[],
+  returning: readonly Attribute[],
+): Statement {
+  const known = compiledFor(executor, definition);
+  const shape = bindsPlainly(known, written) && (known.inserts.after(written).value ??= new Shapes()).after(returning);
+  return ofShape(executor, known, shape, values, () => ({
+    kind: 'insert',
+    table: definition.source,
+    columns: written.map(({ column }) => column),
+    rows: [values],
+    returning: returning.map(({ column }) => column),
+  }));
+}
+
+export function updateRow(
+  executor: Executor,
+  definition: Definition,
+  written: readonly Attribute[],
+  values: SqlValue[],
+  by: readonly Attribute[],
+  identity: SqlValue[],
+): Statement {
+  const known = compiledFor(executor, definition);
+  const shape = isPlain(by, identity) && bindsPlainly(known, written) && known.updates.after(written);
+  return ofShape(executor, known, shape, [...values, ...identity], () => ({
+    kind: 'update',
+    target: rowsWith(definition, by, [identity]),
+    set: written.map(({ column }, index) => ({ column, value: stored(values[index]) })),
+  }));
+}
+
+export function deleteRow(
+  executor: Executor,
+  definition: Definition,
+  by: readonly Attribute[],
+  identity: SqlValue[],
+): Statement {
+  const known = compiledFor(executor, definition);
+  return ofShape(executor, known, isPlain(by, identity) && known.deletes, identity, () => ({
+    kind: 'delete',
+    target: rowsWith(definition, by, [identity]),
+  }));
+}
+
+function compiledFor(executor: Executor, definition: Definition): Compiled {
+  const { dialect } = executor;
+  const known = compiled(definition).get(executor);
+  if (known?.dialect === dialect && known.count < MOST_SHAPES) return known;
+  const fresh: Compiled = { dialect, inserts: new Shapes(), updates: new Shapes(), deletes: new Shapes(), count: 0 };
+  compiled(definition).set(executor, fresh);
+  return fresh;
+}
+
+/** Compiles each shape once. The tree must bind exactly `bindings`, in their order. */
+function ofShape(
+  executor: Executor,
+  known: Compiled,
+  shape: Shapes<CompiledStatement> | false,
+  bindings: SqlValue[],
+  tree: () => StatementNode,
+): Statement {
+  if (!shape) return executor.compile(tree());
+  if (!shape.value) {
+    known.count++;
+    shape.value = { ...executor.compile(tree()), bindings: [] };
+  }
+  return { sql: shape.value.sql, bindings, effect: shape.value.effect };
+}
+
+/** Whether the values are compared in the ordinary way. Dialects write other SQL for long numbers and decimals. */
+export function isPlain(attributes: readonly Attribute[], values: readonly SqlValue[]): boolean {
+  for (let index = 0; index < values.length; index++) {
+    const value = values[index];
+    const { kind } = attributes[index].cast.type;
+    const isSmall = Number.isInteger(value) && Math.abs(value as number) <= LARGEST_PLAIN_NUMBER;
+    if (typeof value === 'string' ? kind === 'decimal' : !isSmall || kind !== 'integer') return false;
+  }
+  return true;
+}
+
+/** Where JSON text is not read exactly, the SQL that stores it depends on its numbers. */
+function bindsPlainly({ dialect }: Compiled, written: readonly Attribute[]): boolean {
+  return dialect.capabilities.exactJsonText || written.every(({ cast }) => cast.type.kind !== 'json');
+}

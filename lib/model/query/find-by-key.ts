@@ -1,0 +1,81 @@
+import type { Executor } from '../../connection/executor.js';
+import { executorNamed } from '../../connection/registry.js';
+import { andThen } from '../../drivers/driver.js';
+import type { Result } from '../../drivers/driver.js';
+import type { SqlValue } from '../../sql/codec.js';
+import type { Dialect } from '../../sql/dialect.js';
+import { knownOutputs } from '../../sql/statement.js';
+import type { Statement } from '../../sql/statement.js';
+import type { Definition, Instance } from '../contracts.js';
+import { perDefinition } from '../instance/instances.js';
+import { instantMakers } from '../instance/snapshots.js';
+import type { Origin } from '../instance/state.js';
+import { readerFor } from '../loading/row-reader.js';
+import { isPlain } from '../persistence/statements.js';
+import { modelQuery } from './model-query.js';
+import { globalScopesOf } from './settings.js';
+
+interface Lookup {
+  readonly executor: Executor;
+  readonly dialect: Dialect;
+  readonly sql: string;
+  readonly width: Statement['width'];
+  readonly instants: Statement['instants'];
+  modelOf(result: Result): Instance | null;
+}
+
+const lookups = perDefinition((): { last?: Lookup } => ({}));
+
+/** `find` is the commonest query there is, so the statement that its query would compile is kept. */
+export function findByKey(
+  definition: Definition,
+  key: unknown,
+  columns: unknown,
+): Promise<Instance | null> | Instance | null {
+  if (columns !== undefined)
+    return modelQuery(definition)
+      .withColumns(columns)
+      .find(key as never);
+  const [attribute] = definition.key;
+  const isOrdinary = definition.key.length === 1 && !definition.options.with && globalScopesOf(definition).size === 0;
+  const executor = executorNamed(definition.options.connection);
+  const bindings = isOrdinary && executor.isReady ? plainKey(attribute, key) : undefined;
+  if (!bindings || !isPlain(definition.key, bindings)) return modelQuery(definition).find(key as never);
+
+  const slot = lookups(definition);
+  if (slot.last?.executor !== executor || slot.last.dialect !== executor.dialect)
+    slot.last = lookupFor(definition, executor, key);
+  const { sql, width, instants, modelOf } = slot.last;
+  const result = executor.run({ sql, bindings, effect: 'read', width, instants, single: true });
+  return andThen(result, modelOf);
+}
+
+/** Undefined for a key that the query has a better answer to. */
+function plainKey({ cast }: Definition['key'][number], key: unknown): SqlValue[] | undefined {
+  if (typeof key !== 'number' && typeof key !== 'string') return undefined;
+  try {
+    return [cast.operand(key)];
+  } catch {
+    return undefined;
+  }
+}
+
+function lookupFor(definition: Definition, executor: Executor, key: unknown): Lookup {
+  const query = modelQuery(definition);
+  const node = query
+    .narrowed(query.keyCondition([key]))
+    .limit(1)
+    .toNode();
+  const { sql, width, outputs } = executor.compile(node);
+  const known = knownOutputs(outputs);
+  const { build, positions, extras } = readerFor(definition, known);
+  const origin: Origin = { definition, connection: executor.name, positions, extras };
+  return {
+    executor,
+    dialect: executor.dialect,
+    sql,
+    width,
+    instants: instantMakers(known),
+    modelOf: ({ rows }) => (rows.length > 0 ? build(rows[0], origin) : null),
+  };
+}

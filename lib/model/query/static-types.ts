@@ -1,0 +1,210 @@
+// A static method learns its model only from `this`, so each generic method of a query is typed again here.
+import type { Range, SecondArgument, ValueList } from '../../query/conditions.js';
+import type { Subquery } from '../../query/expression.js';
+import type { On } from '../../query/joins.js';
+import type { List, Only, Total } from '../../query/reads.js';
+import type { AlsoSelecting, Selecting } from '../../query/selections.js';
+import type * as T from '../../query/types.js';
+import type { ModelClass } from '../contracts.js';
+import type { ColumnsOf } from '../types.js';
+import type * as R from '../types.js';
+import type { ColumnAt, Folded, ModelKind, ModelQuery, WithMore } from './model-query.js';
+
+type ColumnOf<M> = T.Subject<ColumnsOf<M>>;
+type Group<M> = ((query: ModelQuery<M>) => Subquery) | T.Equalities<ColumnsOf<M>> | T.ConditionList<ColumnsOf<M>>;
+type Count = [] | [operator: T.Comparison, count: number];
+type Method = (...args: never) => unknown;
+
+/** A method that has no type parameters of its own. */
+export type Start<Name extends keyof ModelQuery<unknown>> = <M>(
+  this: ModelClass<M>,
+  ...args: NoInfer<Parameters<Extract<ModelQuery<M>[Name], Method>>>
+) => ReturnType<Extract<ModelQuery<M>[Name], Method>>;
+
+/** A model that has only the columns `S`. */
+export type PartialModel<M, S> = Only<ModelKind<M>, ColumnsOf<M>, M, S>;
+export type PartialModels<M, S> = List<ModelKind<M>, PartialModel<M, S>>;
+
+export interface StaticFirst<Missing> {
+  <M, const S extends T.Selectable<ColumnsOf<M>>>(
+    this: ModelClass<M>,
+    columns: readonly S[],
+  ): Promise<PartialModel<M, S> | Missing>;
+  <M>(this: ModelClass<M>): Promise<M | Missing>;
+}
+
+export interface StaticFindMany {
+  <M, const S extends T.Selectable<ColumnsOf<M>>>(
+    this: ModelClass<M>,
+    keys: NoInfer<readonly ModelKind<M>['key'][]>,
+    columns: readonly S[],
+  ): Promise<PartialModels<M, S>>;
+  <M>(this: ModelClass<M>, keys: NoInfer<readonly ModelKind<M>['key'][]>): Promise<List<ModelKind<M>, M>>;
+}
+
+/** Spelled out, since `Start` has the compiler build a whole query type and a tuple for each model. */
+export type StaticCreate = <M>(this: ModelClass<M>, attributes?: NoInfer<R.Input<M>>) => Promise<M>;
+
+export interface StaticWhere {
+  <M>(this: ModelClass<M>, conditions: NoInfer<Group<M>>): ModelQuery<M>;
+  <M, S extends ColumnOf<M> | T.ConditionList<ColumnsOf<M>>>(
+    this: ModelClass<M>,
+    column: S,
+    value: NoInfer<SecondArgument<ModelKind<M>, ColumnsOf<M>, S>>,
+  ): ModelQuery<M>;
+  <M, S extends ColumnOf<M>, Op extends T.Operator>(
+    this: ModelClass<M>,
+    column: S,
+    operator: Op,
+    value: NoInfer<T.OperandAfter<Op, ColumnsOf<M>, S>>,
+  ): ModelQuery<M>;
+}
+
+export interface StaticFirstWhere {
+  <M>(this: ModelClass<M>, conditions: NoInfer<Group<M>>): Promise<M | null>;
+  <M, S extends ColumnOf<M>>(
+    this: ModelClass<M>,
+    column: S,
+    value: NoInfer<T.Comparand<ColumnsOf<M>, S>>,
+  ): Promise<M | null>;
+  <M, S extends ColumnOf<M>, Op extends T.Operator>(
+    this: ModelClass<M>,
+    column: S,
+    operator: Op,
+    value: NoInfer<T.OperandAfter<Op, ColumnsOf<M>, S>>,
+  ): Promise<M | null>;
+}
+
+export type StaticWhereEq = <M, S extends ColumnOf<M>>(
+  this: ModelClass<M>,
+  column: S,
+  value: NoInfer<T.Comparand<ColumnsOf<M>, S>>,
+) => ModelQuery<M>;
+
+export type StaticWhereIn = <M, S extends ColumnOf<M>>(
+  this: ModelClass<M>,
+  column: S,
+  values: NoInfer<ValueList<ModelKind<M>, ColumnsOf<M>, S>>,
+) => ModelQuery<M>;
+
+export type StaticWhereBetween = <M, S extends ColumnOf<M>>(
+  this: ModelClass<M>,
+  column: S,
+  range: NoInfer<Range<ColumnsOf<M>, S>>,
+) => ModelQuery<M>;
+
+export interface StaticWhereColumn {
+  <M>(this: ModelClass<M>, pairs: NoInfer<T.ColumnPairs<ColumnsOf<M>>>, connective?: T.Connective): ModelQuery<M>;
+  <M>(
+    this: ModelClass<M>,
+    first: NoInfer<T.AnyColumn<ColumnsOf<M>>>,
+    second: NoInfer<T.AnyColumn<ColumnsOf<M>>>,
+  ): ModelQuery<M>;
+  <M>(
+    this: ModelClass<M>,
+    first: NoInfer<T.AnyColumn<ColumnsOf<M>>>,
+    operator: T.Operator,
+    second: NoInfer<T.AnyColumn<ColumnsOf<M>>>,
+  ): ModelQuery<M>;
+}
+
+export type StaticWhen = <M, Condition>(
+  this: ModelClass<M>,
+  condition: Condition,
+  build: (
+    query: ModelQuery<NoInfer<M>>,
+    value: Exclude<Condition, false | 0 | '' | null | undefined>,
+  ) => Subquery<NoInfer<M>>,
+  otherwise?: (query: ModelQuery<NoInfer<M>>) => Subquery<NoInfer<M>>,
+) => ModelQuery<M>;
+
+export type StaticSelect = <M, const List extends T.SelectList<ColumnsOf<M>>>(
+  this: ModelClass<M>,
+  ...columns: List
+) => Selecting<ModelKind<M>, ColumnsOf<M>, M, T.Listed<List>>;
+
+export type StaticAddSelect = <M, const List extends T.SelectList<ColumnsOf<M>>>(
+  this: ModelClass<M>,
+  ...columns: List
+) => AlsoSelecting<ModelKind<M>, ColumnsOf<M>, M, T.Listed<List>>;
+
+export type StaticSelectRaw = <M, Text extends T.RawSql>(
+  this: ModelClass<M>,
+  sql: Text,
+  bindings?: readonly unknown[],
+) => WithMore<M, M, ColumnsOf<M>, T.RawColumns<Text, unknown>>;
+
+export type StaticJoin<Missing> = <M, Target extends T.JoinTarget>(
+  this: ModelClass<M>,
+  table: Target,
+  ...on: NoInfer<On<ModelKind<M>, T.Joined<ColumnsOf<M>, Target>>>
+) => ModelQuery<M, M, T.Joined<ColumnsOf<M>, Target, Missing>>;
+
+export type StaticWith = <
+  M,
+  Path extends string = never,
+  Keys extends string = never,
+  Callbacks extends object = object,
+>(
+  this: ModelClass<M>,
+  ...relations: R.LoadArguments<M, Path, Keys, Callbacks>
+) => ModelQuery<M, R.AfterLoad<M, Path, Callbacks>>;
+
+export type StaticWithout = <M, Path extends string>(
+  this: ModelClass<M>,
+  ...paths: R.RelationPath<M, Path>[]
+) => ModelQuery<M>;
+
+export type StaticHas = <M, Path extends string>(
+  this: ModelClass<M>,
+  path: R.RelationPath<M, Path>,
+  ...count: Count
+) => ModelQuery<M>;
+
+export type StaticWhereHas = <M, Path extends string>(
+  this: ModelClass<M>,
+  path: R.RelationPath<M, Path>,
+  constraint?: NoInfer<R.Constrain<M, Path>>,
+  ...count: Count
+) => ModelQuery<M>;
+
+export type StaticWhereDoesntHave = <M, Path extends string>(
+  this: ModelClass<M>,
+  path: R.RelationPath<M, Path>,
+  constraint?: NoInfer<R.Constrain<M, Path>>,
+) => ModelQuery<M>;
+
+export type StaticWithCount<Suffix extends string, Value> = <
+  M,
+  Path extends string = never,
+  Keys extends string = never,
+>(
+  this: ModelClass<M>,
+  ...relations: R.CountArguments<M, Path, Keys>
+) => WithMore<M, M, ColumnsOf<M>, R.Counted<Path, Keys, Suffix, Value>>;
+
+export type StaticWithAggregate<Name extends string> = <M, Path extends string, Column extends ColumnAt<M, Path>>(
+  this: ModelClass<M>,
+  path: R.RelationPath<M, Path, ' as '>,
+  column: Column,
+  constraint?: NoInfer<R.Constrain<M, Path>>,
+) => WithMore<M, M, ColumnsOf<M>, Folded<M, Path, Name, Column>>;
+
+export type StaticExtreme = <M, S extends ColumnOf<M>>(
+  this: ModelClass<M>,
+  column: S,
+) => Promise<T.SubjectValue<ColumnsOf<M>, S> | null>;
+
+export type StaticSum = <M, S extends ColumnOf<M>>(
+  this: ModelClass<M>,
+  column: S,
+) => Promise<Total<T.SubjectValue<ColumnsOf<M>, S>>>;
+
+export interface StaticPluck {
+  <M, S extends ColumnOf<M>>(this: ModelClass<M>, column: S): Promise<T.SubjectValue<ColumnsOf<M>, S>[]>;
+  <M, S extends ColumnOf<M>, By extends ColumnOf<M>>(
+    this: ModelClass<M>,
+    column: S,
+    key: By,
+  ): Promise<Map<T.SubjectValue<ColumnsOf<M>, By>, T.SubjectValue<ColumnsOf<M>, S>>>;
+}
