@@ -2,10 +2,10 @@
 const layers = [
   '(support/|errors\\.ts)',
   'sql/',
+  'casts/',
   'drivers/',
   'connection/',
   'query/',
-  'casts/',
   'collection/',
   'model/',
   'relations/',

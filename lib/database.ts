@@ -4,13 +4,13 @@ import type { QueryListener } from './connection/events.js';
 import { Executor } from './connection/executor.js';
 import type { PoolStatistics } from './connection/pool.js';
 import { executorNamed, findExecutor, register, registered, unregister } from './connection/registry.js';
-import * as scopes from './connection/transact.js';
+import { afterCommit, afterRollback, beginManually, pin, pretend, transact } from './connection/transact.js';
+import type { ManualTransaction } from './connection/transact.js';
 import type { TransactionOptions } from './connection/transaction.js';
 import type { ConnectionConfig, ConnectionOptions } from './drivers/config.js';
 import { InvalidQueryError } from './errors.js';
 import { createTablesWith } from './model/persistence/bulk-load.js';
-import { optionsArgument } from './query/arguments.js';
-import { nameArgument, raw } from './query/expression.js';
+import { raw } from './query/expression.js';
 import type { Expression } from './query/expression.js';
 import { runRaw } from './query/raw-statements.js';
 import { plainRows } from './query/rows.js';
@@ -21,6 +21,7 @@ import { createMissingTable } from './schema/creating.js';
 import { Schema } from './schema/schema.js';
 import type { DialectName } from './sql/dialect.js';
 import { dialectNamed } from './sql/dialects/index.js';
+import { checkCallback, nameArgument, optionsArgument } from './support/arguments.js';
 import { limitArguments } from './support/methods.js';
 import { quoted } from './support/wording.js';
 
@@ -93,54 +94,54 @@ export class Database {
 
   /** Runs `work` in a transaction that everything awaited inside it joins. Nested calls are savepoints. */
   async transaction<T>(work: () => T | Promise<T>, options?: TransactionOptions): Promise<T> {
-    scopes.checkCallback(work, 'transaction');
-    return scopes.transact(this.executor, work, options);
+    checkCallback(work, 'transaction');
+    return transact(this.executor, work, options);
   }
 
   /** Starts a transaction that the caller commits or rolls back. */
-  async begin(options?: Omit<TransactionOptions, 'retries'>): Promise<scopes.ManualTransaction> {
-    return scopes.beginManually(this.executor, options);
+  async begin(options?: Omit<TransactionOptions, 'retries'>): Promise<ManualTransaction> {
+    return beginManually(this.executor, options);
   }
 
   /** Runs `callback` once the open transaction has committed. Outside one it runs at once, and can be awaited. */
   afterCommit(callback: () => unknown): Promise<unknown> | undefined {
-    scopes.checkCallback(callback, 'afterCommit');
-    return scopes.afterCommit(this.executor, callback);
+    checkCallback(callback, 'afterCommit');
+    return afterCommit(this.executor, callback);
   }
 
   /** Runs `callback` once the open transaction, or savepoint, has rolled back. Outside one it never runs. */
   afterRollback(callback: () => unknown): void {
-    scopes.checkCallback(callback, 'afterRollback');
-    scopes.afterRollback(this.executor, callback);
+    checkCallback(callback, 'afterRollback');
+    afterRollback(this.executor, callback);
   }
 
   /** Keeps one connection for all of `work`, and always gives it back. */
   async withConnection<T>(work: () => T | Promise<T>): Promise<T> {
-    scopes.checkCallback(work, 'withConnection');
-    return scopes.pin(this.executor, work);
+    checkCallback(work, 'withConnection');
+    return pin(this.executor, work);
   }
 
   /** Runs `work`, such as one request, so that its reads after a write use the primary. */
   scope<T>(work: () => T): T {
-    scopes.checkCallback(work, 'scope');
+    checkCallback(work, 'scope');
     return within({ written: currentFrame()?.written ?? new Set() }, work);
   }
 
   /** The statements that `work` would run. None runs, so every read is empty. */
   async pretend(work: () => unknown, options: { dialect?: DialectName } = {}): Promise<SqlWithBindings[]> {
-    scopes.checkCallback(work, 'pretend');
+    checkCallback(work, 'pretend');
     const { dialect } = optionsArgument(options, ['dialect'], 'pretend');
     const known = this.#executor ?? findExecutor();
     const named = dialect === undefined || dialect === known?.dialect.name ? undefined : dialectNamed(dialect);
-    if (known || !named) return scopes.pretend(this.executor, work, named);
+    if (known || !named) return pretend(this.executor, work, named);
     const standIn = new Executor({ dialect: named.name, database: 'pretended' });
-    return within({ using: standIn }, () => scopes.pretend(standIn, work));
+    return within({ using: standIn }, () => pretend(standIn, work));
   }
 
   /** Calls `listener` after each statement. Returns a function that stops that. */
   on(event: 'query', listener: QueryListener): () => void {
     if (event !== 'query') throw new InvalidQueryError(`There is no event ${quoted(event)}. The only one is "query".`);
-    scopes.checkCallback(listener, 'on');
+    checkCallback(listener, 'on');
     return this.executor.events.subscribe(listener);
   }
 
@@ -170,7 +171,7 @@ export class Databases extends Database {
 
   /** Makes another database the default while `work` runs. */
   using<T>(name: string, work: () => T): T {
-    scopes.checkCallback(work, 'using');
+    checkCallback(work, 'using');
     return within({ using: executorNamed(nameArgument(name, 'A connection')) }, work);
   }
 

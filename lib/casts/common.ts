@@ -1,6 +1,6 @@
 import { DefinitionError } from '../errors.js';
 import { ValueFault } from '../sql/codec.js';
-import { kindOf, quoted, suggestion } from '../support/wording.js';
+import { kindOf } from '../support/wording.js';
 
 /** The fault of a value of the wrong kind. It never shows the value. */
 export function wrongKind(expected: string, input: unknown): ValueFault {
@@ -15,32 +15,12 @@ export function compareNatively<T extends string | number | bigint | boolean>(a:
   return a < b ? -1 : a > b ? 1 : 0;
 }
 
-/** Whether a value is an object literal or has no prototype, whichever realm made it. */
-export function isPlainObject(value: unknown): value is Record<string, unknown> {
-  if (typeof value !== 'object' || value === null) return false;
-  const prototype: unknown = Object.getPrototypeOf(value);
-  return prototype === null || Object.getPrototypeOf(prototype) === null;
-}
-
 /** Checks an option that counts something. */
 export function wholeOption(name: string, value: unknown, least: number, most = Infinity): number {
   if (typeof value === 'number' && Number.isSafeInteger(value) && value >= least && value <= most) return value;
   const range = most === Infinity ? `of at least ${least}` : `from ${least} to ${most}`;
   const given = typeof value === 'number' ? value : kindOf(value);
   throw new DefinitionError(`The option ${name} must be a whole number ${range}, not ${given}.`);
-}
-
-export function checkIsOptions(options: unknown, owner: string): void {
-  if (typeof options !== 'object' || options === null || Array.isArray(options))
-    throw new DefinitionError(`${owner} takes an object of options, not ${kindOf(options)}.`);
-}
-
-/** A misspelt option would otherwise be ignored. */
-export function checkOptionNames(options: object, known: readonly string[], owner: string): void {
-  checkIsOptions(options, owner);
-  const stray = Object.keys(options).find((name) => !known.includes(name));
-  if (stray !== undefined)
-    throw new DefinitionError(`${owner} has no option ${quoted(stray)}. ${suggestion(stray, known)}`);
 }
 
 export function counted(count: number, noun: string): string {

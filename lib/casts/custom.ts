@@ -1,9 +1,9 @@
 import { DefinitionError } from '../errors.js';
 import { ValueFault } from '../sql/codec.js';
 import type { StoredValue } from '../sql/codec.js';
+import { isPlainObject } from '../support/objects.js';
 import { kindOf } from '../support/wording.js';
 import type { Cast, JsonSchema, JsonValue } from './cast.js';
-import { isPlainObject } from './common.js';
 import { decimalCast } from './decimal.js';
 import type { DecimalOptions } from './decimal.js';
 import { castNamed } from './named.js';

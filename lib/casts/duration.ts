@@ -1,9 +1,10 @@
 import { Duration } from 'luxon';
 import { DefinitionError } from '../errors.js';
 import { ValueFault } from '../sql/codec.js';
+import { isPlainObject } from '../support/objects.js';
 import { kindOf, quoted, suggestion } from '../support/wording.js';
 import type { Cast, JsonSchema } from './cast.js';
-import { compareNatively, isPlainObject, wrongKind } from './common.js';
+import { compareNatively, wrongKind } from './common.js';
 import { INT64_PATTERN, digitsOf, scaledUp } from './digits.js';
 import { MOST_INT64, MOST_SAFE, int64, narrowed, readWhole, safeInteger } from './numbers.js';
 

@@ -1,9 +1,10 @@
 import { DefinitionError } from '../errors.js';
 import { ValueFault } from '../sql/codec.js';
 import type { ColumnType } from '../sql/codec.js';
+import { isPlainObject } from '../support/objects.js';
 import { kindOf, quoted } from '../support/wording.js';
 import type { Cast } from './cast.js';
-import { compareNatively, isPlainObject, same, wrongKind } from './common.js';
+import { compareNatively, same, wrongKind } from './common.js';
 import { readText, textFault } from './text.js';
 
 type Literal = string | number;

@@ -1,8 +1,8 @@
 import type { ValidationIssue } from '../errors.js';
 import { ValueFault } from '../sql/codec.js';
+import { isPlainObject } from '../support/objects.js';
 import { kindOf } from '../support/wording.js';
 import type { JsonValue } from './cast.js';
-import { isPlainObject } from './common.js';
 import { digitsOf } from './digits.js';
 import { textFault } from './text.js';
 

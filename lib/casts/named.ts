@@ -1,5 +1,5 @@
+import type { DateTime } from 'luxon';
 import { DefinitionError } from '../errors.js';
-import type { CastNames } from '../query/table-query.js';
 import { kindOf, quoted, suggestion } from '../support/wording.js';
 import { binaryCast } from './binary.js';
 import { booleanCast } from './boolean.js';
@@ -11,7 +11,21 @@ import { stringCast, textCast } from './text.js';
 import { timeCast } from './time.js';
 import { uuidCast } from './uuid.js';
 
-export type { CastNames };
+/** The casts that `withCasts` takes by name, and their types. */
+export interface CastNames {
+  integer: number;
+  float: number;
+  bigint: bigint;
+  string: string;
+  text: string;
+  uuid: string;
+  boolean: boolean;
+  dateTime: DateTime;
+  date: DateTime;
+  time: string;
+  json: unknown;
+  binary: Uint8Array;
+}
 
 const casts: { readonly [Name in keyof CastNames]: Cast<CastNames[Name]> } = {
   integer: integerCast(),
@@ -33,4 +47,18 @@ export function castNamed<Name extends keyof CastNames>(name: Name): Cast<CastNa
   if (typeof name !== 'string') throw new DefinitionError(`A type's name must be text, not ${kindOf(name)}.`);
   if (Object.hasOwn(casts, name)) return casts[name];
   throw new DefinitionError(`There is no type ${quoted(name)}. ${suggestion(name, Object.keys(casts))}`);
+}
+
+const castsOfDecorators = new WeakMap<object, Cast>();
+
+/** Lets a column's decorator stand for its cast. */
+export function markCast(decorator: object, cast: Cast): void {
+  castsOfDecorators.set(decorator, cast);
+}
+
+/** The cast that a name or a column's decorator stands for, or the cast itself. Undefined for anything else. */
+export function castFrom(given: unknown): Cast | undefined {
+  if (typeof given === 'string') return castNamed(given as keyof CastNames);
+  const isCast = typeof (given as Partial<Cast> | undefined)?.accept === 'function';
+  return castsOfDecorators.get(given as object) ?? (isCast ? (given as Cast) : undefined);
 }

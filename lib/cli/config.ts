@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { importFile, shownPath } from '../migrations/user-files.js';
-import { checkOptionNames } from '../model/definition/declarations.js';
-import { isPlainObject } from '../sql/values.js';
+import { checkOptionNames } from '../support/arguments.js';
+import { isPlainObject } from '../support/objects.js';
 import { kindOf } from '../support/wording.js';
 import type { Config } from './config-type.js';
 import { CommandError } from './terminal.js';

@@ -1,5 +1,5 @@
 import { InvalidQueryError } from '../errors.js';
-import { nameArgument } from '../query/expression.js';
+import { nameArgument } from '../support/arguments.js';
 import { kindOf, quoted, suggestion } from '../support/wording.js';
 import type { ColumnTraits, Member } from './member.js';
 import { classOf, classesOf, listOf } from './members.js';

@@ -1,6 +1,6 @@
 import { InvalidQueryError } from '../errors.js';
-import { isPlainObject } from '../sql/values.js';
 import { defineMethods, limitArguments } from '../support/methods.js';
+import { isPlainObject } from '../support/objects.js';
 import { kindOf } from '../support/wording.js';
 import { ComparingArray } from './comparing-array.js';
 import { groups, mapKeys, requireKey, zip } from './grouping.js';

@@ -1,5 +1,5 @@
 import { InvalidQueryError } from '../errors.js';
-import { nameArgument } from '../query/expression.js';
+import { nameArgument } from '../support/arguments.js';
 import { kindOf, quoted, suggestion } from '../support/wording.js';
 import { readKeys } from './keys.js';
 import type { Member } from './member.js';

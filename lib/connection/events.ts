@@ -1,7 +1,8 @@
 import { tracingChannel } from 'node:diagnostics_channel';
-import type { MaybePromise, Result } from '../drivers/driver.js';
+import type { Result } from '../drivers/driver.js';
 import { textOf } from '../drivers/errors.js';
 import type { Statement } from '../sql/statement.js';
+import type { MaybePromise } from '../support/maybe-promise.js';
 import type { SqlWithBindings } from './context.js';
 
 /** A statement that ran, whether or not it succeeded. */

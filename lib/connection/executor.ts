@@ -1,6 +1,6 @@
 import type { ConnectionConfig, ConnectionOptions } from '../drivers/config.js';
 import { NO_NAMES } from '../drivers/driver.js';
-import type { Link, MaybePromise, Result, RowSink } from '../drivers/driver.js';
+import type { Link, Result, RowSink } from '../drivers/driver.js';
 import { asBeforeCommit, shownSql } from '../drivers/errors.js';
 import { TransactionError } from '../errors.js';
 import { compile } from '../sql/compiler/index.js';
@@ -9,6 +9,7 @@ import type { Dialect } from '../sql/dialect.js';
 import { dialectNamed } from '../sql/dialects/index.js';
 import type { StatementNode } from '../sql/nodes.js';
 import type { CompiledStatement, Statement } from '../sql/statement.js';
+import type { MaybePromise } from '../support/maybe-promise.js';
 import { Connector } from './connector.js';
 import { currentFrame } from './context.js';
 import type { Frame } from './context.js';

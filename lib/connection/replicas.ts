@@ -1,5 +1,6 @@
-import type { MaybePromise, Result } from '../drivers/driver.js';
+import type { Result } from '../drivers/driver.js';
 import { ConnectionError } from '../errors.js';
+import type { MaybePromise } from '../support/maybe-promise.js';
 import type { Pool } from './pool.js';
 
 /** How long a replica that failed is passed over. */

@@ -1,7 +1,7 @@
 import { checkedSettings } from '../drivers/config.js';
 import type { ConnectionConfig, ConnectionOptions } from '../drivers/config.js';
 import { ConnectionError } from '../errors.js';
-import { isPlainObject } from '../sql/values.js';
+import { isPlainObject } from '../support/objects.js';
 import { kindOf } from '../support/wording.js';
 import { inheritedTls } from './tls.js';
 import { parseUrl } from './url.js';

@@ -1,9 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { MaybePromise } from '../drivers/driver.js';
 import { InvalidQueryError, TransactionError } from '../errors.js';
 import type { Dialect, IsolationLevel } from '../sql/dialect.js';
 import { plainStatement } from '../sql/statement.js';
-import { isPlainObject } from '../sql/values.js';
+import { checkCallback } from '../support/arguments.js';
+import type { MaybePromise } from '../support/maybe-promise.js';
+import { isPlainObject } from '../support/objects.js';
 import { kindOf, quoted, suggestion } from '../support/wording.js';
 import { currentFrame, inFrame, within } from './context.js';
 import type { Pretence, SqlWithBindings } from './context.js';
@@ -153,13 +154,6 @@ export async function pretend(executor: Executor, work: () => unknown, dialect?:
     return pretence.statements;
   } finally {
     pretence.undo.undo();
-  }
-}
-
-/** A promise in place of a callback is work that has already started, outside the scope that was meant for it. */
-export function checkCallback(work: unknown, method: string): void {
-  if (typeof work !== 'function') {
-    throw new InvalidQueryError(`${method} takes a function, as in ${method}(() => …), not ${kindOf(work)}.`);
   }
 }
 

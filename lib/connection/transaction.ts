@@ -1,7 +1,8 @@
-import type { Link, MaybePromise } from '../drivers/driver.js';
+import type { Link } from '../drivers/driver.js';
 import { asBeforeCommit } from '../drivers/errors.js';
 import { ConnectionError, DeadlockError, SerializationFailureError, TransactionError } from '../errors.js';
 import type { IsolationLevel } from '../sql/dialect.js';
+import type { MaybePromise } from '../support/maybe-promise.js';
 import { FINISHED, Session } from './session.js';
 import { UndoLog } from './undo-log.js';
 import type { Lender } from './wait-queue.js';

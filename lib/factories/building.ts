@@ -9,7 +9,7 @@ import type { OwnerQuery } from '../relations/belongs-to.js';
 import { PivotQuery } from '../relations/pivot-query.js';
 import type { RelationQuery } from '../relations/relation-query.js';
 import { Recipe, RecipeHolder } from './recipe.js';
-import type { Link, Values } from './recipe.js';
+import type { Related, Values } from './recipe.js';
 
 const MOST_NESTED_OWNERS = 50;
 
@@ -22,7 +22,7 @@ interface Draft {
 /** Builds models, with their related ones in memory, and stores nothing. */
 export function make(recipe: Recipe): Instance[] {
   const models = drafts(recipe, recipe.count ?? 1).map(({ model }) => model);
-  const madeFor = ({ source }: Link): readonly Instance[] =>
+  const madeFor = ({ source }: Related): readonly Instance[] =>
     source instanceof Recipe ? make(source.following(recipe)) : source;
   for (const link of recipe.owners) {
     const [owner] = madeFor(link);
@@ -116,7 +116,11 @@ function pointAt({ definition }: Recipe, model: Instance, property: string, owne
   else model[property] = owner.getKey();
 }
 
-async function createChildren(recipe: Recipe, { relation, source, pivot }: Link, parents: Instance[]): Promise<void> {
+async function createChildren(
+  recipe: Recipe,
+  { relation, source, pivot }: Related,
+  parents: Instance[],
+): Promise<void> {
   const queries = parents.map((parent) => relation.queryFor(parent) as RelationQuery<Instance>);
   const each = source instanceof Recipe ? (source.count ?? 1) : 0;
   let created: Instance[] = [];

@@ -10,15 +10,15 @@ import type { Instance, ModelClass, Relation } from '../model/contracts.js';
 import { definitionOf, relationNamed } from '../model/definition/definition.js';
 import type { Model } from '../model/model.js';
 import type { Input } from '../model/types.js';
-import { nameArgument } from '../query/expression.js';
 import { labelOf } from '../relations/keys.js';
 import { settingsFrom } from '../schema/arguments.js';
-import { isPlainObject } from '../sql/values.js';
+import { nameArgument } from '../support/arguments.js';
 import { limitArguments } from '../support/methods.js';
+import { isPlainObject } from '../support/objects.js';
 import { kindOf, quoted, suggestion } from '../support/wording.js';
 import { create, make } from './building.js';
 import { Recipe, RecipeHolder } from './recipe.js';
-import type { Callback, Layer, Link, Values } from './recipe.js';
+import type { Callback, Layer, Related, Values } from './recipe.js';
 
 /** A factory of `M`, whatever its states. */
 interface FactoryOf<M, Result = M | readonly M[]> extends RecipeHolder {
@@ -202,7 +202,7 @@ function copied(value: unknown): unknown {
   return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, copied(item)]));
 }
 
-function sourceOf(method: string, relation: Relation, given: unknown, models?: readonly unknown[]): Link['source'] {
+function sourceOf(method: string, relation: Relation, given: unknown, models?: readonly unknown[]): Related['source'] {
   const fits = (object: unknown): boolean =>
     relation.targets.some(({ modelClass }) => object === modelClass.prototype || object instanceof modelClass);
   const wanted = relation.targets.map(({ name }) => name).join(' or ');

@@ -8,7 +8,7 @@ export type Layer = (index: number, earlier: Values, position: number) => Values
 export type Callback = (model: Instance) => unknown;
 
 /** The other side of a relation: models to build, or ones that exist. */
-export interface Link {
+export interface Related {
   readonly relation: Relation;
   readonly source: Recipe | readonly Instance[];
   readonly pivot?: Values;
@@ -19,8 +19,8 @@ export class Recipe {
   /** Undefined asks for one model, not for a collection. */
   readonly count: number | undefined = undefined;
   readonly connection: string | undefined = undefined;
-  readonly owners: readonly Link[] = [];
-  readonly children: readonly Link[] = [];
+  readonly owners: readonly Related[] = [];
+  readonly children: readonly Related[] = [];
   readonly afterMaking: readonly Callback[] = [];
   readonly afterCreating: readonly Callback[] = [];
   /** How many models `has` builds for each of these, at any depth. */

@@ -1,8 +1,8 @@
-import { checkOptionNames } from '../casts/index.js';
 import type { JsonSchema } from '../casts/index.js';
 import type { Member } from '../collection/member.js';
 import { InvalidQueryError } from '../errors.js';
 import type { Base } from '../query/property-types.js';
+import { checkOptionNames } from '../support/arguments.js';
 import { limitArguments } from '../support/methods.js';
 import { kindOf } from '../support/wording.js';
 import type { ColumnOptions, Definition, Instance, ModelClass, Role } from './contracts.js';

@@ -1,9 +1,9 @@
 import { InvalidQueryError } from '../errors.js';
 import { ValueFault } from '../sql/codec.js';
 import type { DatePart, JsonPath, TableSource } from '../sql/nodes.js';
-import { instantText, isPlainObject, jsonText } from '../sql/values.js';
-import { kindOf, quoted, suggestion } from '../support/wording.js';
-import { defined, nameArgument } from './expression.js';
+import { instantText, jsonText } from '../sql/values.js';
+import { defined, listArgument, nameArgument } from '../support/arguments.js';
+import { kindOf, quoted } from '../support/wording.js';
 
 /** Which operators exist depends on the engine, so the compiler checks that. */
 export function operatorArgument(operator: unknown): string {
@@ -31,42 +31,6 @@ export function directionArgument(direction: unknown): 'asc' | 'desc' {
   if (word === 'asc' || word === 'desc') return word;
   throw new InvalidQueryError(
     `A direction must be 'asc' or 'desc', not ${word === undefined ? kindOf(direction) : quoted(word)}.`,
-  );
-}
-
-export function countArgument(count: unknown, what: string, least: number): number {
-  if (Number.isSafeInteger(count) && (count as number) >= least) return count as number;
-  throw new InvalidQueryError(
-    `${what} must be a whole number from ${least}, not ${typeof count === 'number' ? count : kindOf(count)}.`,
-  );
-}
-
-export function flagArgument(flag: unknown, method: string): boolean {
-  if (typeof flag === 'boolean') return flag;
-  throw new InvalidQueryError(`${method} takes true or false, not ${kindOf(flag)}.`);
-}
-
-/** A misspelt option would otherwise be dropped in silence. */
-export function optionsArgument<Options extends object>(
-  options: Options | undefined,
-  known: readonly (keyof Options & string)[],
-  method: string,
-): Partial<Options> {
-  if (options === undefined) return {};
-  if (!isPlainObject(options)) {
-    throw new InvalidQueryError(`${method} takes options as in { ${known.join(', ')} }, not ${kindOf(options)}.`);
-  }
-  const stray = Object.keys(options).find((name) => !known.includes(name as never));
-  if (stray === undefined) return options;
-  throw new InvalidQueryError(`${method} has no option ${quoted(stray)}. ${suggestion(stray, known)}`);
-}
-
-/** A copy, so that changing the list later does not change the query. */
-export function listArgument(list: unknown, purpose: unknown): unknown[] {
-  if (Array.isArray(defined(list, purpose)) || list instanceof Set)
-    return Array.from(list as unknown[], (item) => defined(item, purpose));
-  throw new InvalidQueryError(
-    `The values for ${typeof purpose === 'string' ? purpose : 'an expression'} must be an array, not ${kindOf(list)}.`,
   );
 }
 

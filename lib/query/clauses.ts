@@ -1,7 +1,8 @@
 import { InvalidQueryError } from '../errors.js';
 import type { Condition, Lock, Order } from '../sql/nodes.js';
+import { countArgument, optionsArgument } from '../support/arguments.js';
 import { defineMethods, limitArguments } from '../support/methods.js';
-import { countArgument, directionArgument, optionsArgument } from './arguments.js';
+import { directionArgument } from './arguments.js';
 import { defineOrTwins, whereCondition } from './comparisons.js';
 import { Conditions } from './conditions.js';
 import type { Where } from './conditions.js';

@@ -1,8 +1,8 @@
 import { InvalidQueryError } from '../errors.js';
 import { allOf, group } from '../sql/build.js';
 import type { Clause, Condition, Expr, SelectNode } from '../sql/nodes.js';
-import { isPlainObject } from '../sql/values.js';
 import { defineMethods } from '../support/methods.js';
+import { isPlainObject } from '../support/objects.js';
 import { kindOf } from '../support/wording.js';
 import { isOr, operatorAndValue } from './arguments.js';
 import type { QueryBase, QueryState } from './state.js';

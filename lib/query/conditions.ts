@@ -2,19 +2,12 @@ import type { DateTime } from 'luxon';
 import { InvalidQueryError } from '../errors.js';
 import { not } from '../sql/build.js';
 import type { Condition, DatePart, Expr } from '../sql/nodes.js';
+import { defined, listArgument, optionsArgument } from '../support/arguments.js';
 import { defineMethods, limitArguments } from '../support/methods.js';
 import { kindOf } from '../support/wording.js';
-import {
-  datePartArgument,
-  jsonArgument,
-  jsonPathArgument,
-  listArgument,
-  operatorAndValue,
-  optionsArgument,
-  rangeArgument,
-} from './arguments.js';
+import { datePartArgument, jsonArgument, jsonPathArgument, operatorAndValue, rangeArgument } from './arguments.js';
 import { columnCondition, defineOrTwins, whereCondition } from './comparisons.js';
-import { Expression, Subquery, defined, rawExpr } from './expression.js';
+import { Expression, Subquery, rawExpr } from './expression.js';
 import { QueryBase } from './state.js';
 import type * as T from './types.js';
 

@@ -1,5 +1,6 @@
 import { InvalidQueryError } from '../errors.js';
 import type { Expr, RawExpr, SelectNode } from '../sql/nodes.js';
+import { defined, nameArgument } from '../support/arguments.js';
 import { brand, shareAcrossCopies } from '../support/copies.js';
 import { limitArguments } from '../support/methods.js';
 import { kindOf } from '../support/wording.js';
@@ -72,17 +73,4 @@ export function valueExpr(value: unknown, purpose: unknown): Expr {
   if (value instanceof Expression) return value.expr;
   if (value instanceof Subquery) return { kind: 'subquery', select: value.toNode() };
   return { kind: 'value', value: defined(value, purpose) };
-}
-
-export function defined<T>(value: T, purpose: unknown): T {
-  if (value !== undefined) return value;
-  const place = typeof purpose === 'string' ? purpose : 'an expression';
-  throw new InvalidQueryError(
-    `The value for ${place} is undefined. Pass null to mean NULL, or make the clause conditional with when().`,
-  );
-}
-
-export function nameArgument(name: unknown, what: string): string {
-  if (typeof name === 'string' && name !== '') return name;
-  throw new InvalidQueryError(`${what} must be a name, not ${name === '' ? 'empty text' : kindOf(name)}.`);
 }

@@ -1,12 +1,12 @@
 import { InvalidQueryError } from '../errors.js';
 import { allOf, group, isVacuous, restricted, selectFrom, sourceName } from '../sql/build.js';
 import type { Clause, Condition, Join, Source, TableSource } from '../sql/nodes.js';
+import { nameArgument } from '../support/arguments.js';
 import { defineMethods, limitArguments } from '../support/methods.js';
 import { tableArgument } from './arguments.js';
 import { Clauses } from './clauses.js';
 import { columnCondition, defineOrTwins, strayClause } from './comparisons.js';
 import { Conditions } from './conditions.js';
-import { nameArgument } from './expression.js';
 import type { Subquery } from './expression.js';
 import type { QueryBase, QueryState } from './state.js';
 import type * as T from './types.js';

@@ -1,4 +1,3 @@
-import { checkCallback } from '../connection/transact.js';
 import { InvalidQueryError, ModelNotFoundError } from '../errors.js';
 import { matchingRows, restricted, sourceName } from '../sql/build.js';
 import type { StoredValue } from '../sql/codec.js';
@@ -6,12 +5,11 @@ import { encodeOperand } from '../sql/compiler/index.js';
 import type { AggregateName, Condition, SelectNode } from '../sql/nodes.js';
 import { alignOutputs } from '../sql/statement.js';
 import type { CompiledStatement } from '../sql/statement.js';
+import { checkCallback, defined, listArgument } from '../support/arguments.js';
 import { limitArguments } from '../support/methods.js';
 import { kindOf } from '../support/wording.js';
-import { listArgument } from './arguments.js';
 import { whereCondition } from './comparisons.js';
 import type { SecondArgument } from './conditions.js';
-import { defined } from './expression.js';
 import type { Subquery } from './expression.js';
 import { aggregated, projected, rowsOnly, sliced } from './projection.js';
 import { plainRows, readValue } from './rows.js';

@@ -3,6 +3,7 @@ import { CastError } from '../errors.js';
 import { ValueFault } from '../sql/codec.js';
 import type { Codec, SqlValue } from '../sql/codec.js';
 import type { Output } from '../sql/statement.js';
+import { setOwn } from '../support/objects.js';
 import { kindOf, quoted } from '../support/wording.js';
 
 /** Rows as the driver gave them, and what each of their columns is. */
@@ -29,13 +30,6 @@ export function unreadable(error: unknown, stored: SqlValue, cast: Codec, label:
   const shown =
     typeof stored === 'string' ? quoted(stored) : typeof stored === 'object' ? kindOf(stored) : String(stored);
   return new CastError(`Cannot read ${label}: the stored value ${shown} ${error.message}. ${advice}`);
-}
-
-/** Sets an own property, whatever its name: assigning to `__proto__` would change the prototype. */
-export function setOwn(target: object, name: string, value: unknown): void {
-  if (name === '__proto__')
-    Object.defineProperty(target, name, { value, enumerable: true, writable: true, configurable: true });
-  else (target as Record<string, unknown>)[name] = value;
 }
 
 export function plainRows({ outputs, rows }: Fetched): Record<string, unknown>[] {

@@ -1,22 +1,16 @@
+import { castFrom } from '../casts/named.js';
 import { InvalidQueryError } from '../errors.js';
 import { alsoSelecting, modelOf, selectOver, selected, sourceName } from '../sql/build.js';
-import type { Codec } from '../sql/codec.js';
 import { bareUnion } from '../sql/compiler/index.js';
 import type { SelectNode, Selection } from '../sql/nodes.js';
-import { isPlainObject } from '../sql/values.js';
+import { nameArgument } from '../support/arguments.js';
 import { limitArguments } from '../support/methods.js';
+import { isPlainObject } from '../support/objects.js';
 import { kindOf, quoted } from '../support/wording.js';
 import { aliasedName, tableArgument } from './arguments.js';
-import { Expression, nameArgument, rawExpr } from './expression.js';
+import { Expression, rawExpr } from './expression.js';
 import { Joins } from './joins.js';
 import type * as T from './types.js';
-
-let findCast: (given: unknown) => Codec | undefined = () => undefined;
-
-/** Lets the layers above say what can name a cast in `withCasts`. */
-export function resolveCastsWith(resolver: typeof findCast): void {
-  findCast = resolver;
-}
 
 /** The query that `select` gives. */
 export type Selecting<Kind extends T.QueryKind, Columns, Row, S> = T.Typed<
@@ -85,7 +79,7 @@ export abstract class Selections<Kind extends T.QueryKind, Columns, Row> extends
       throw new InvalidQueryError(`withCasts takes an object of names and casts, not ${kindOf(casts)}.`);
     const all = new Map(this.state.node.casts);
     for (const [name, given] of Object.entries(casts)) {
-      const cast = findCast(given);
+      const cast = castFrom(given);
       if (!cast)
         throw new InvalidQueryError(
           `The cast for ${quoted(name)} is ${kindOf(given)}. Give a name such as 'integer', or column.integer().`,

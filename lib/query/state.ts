@@ -3,15 +3,15 @@ import type { SqlWithBindings } from '../connection/context.js';
 import { Executor } from '../connection/executor.js';
 import type { RunOptions } from '../connection/executor.js';
 import { executorNamed, findExecutor } from '../connection/registry.js';
-import { checkCallback } from '../connection/transact.js';
 import { InvalidQueryError } from '../errors.js';
 import { compile } from '../sql/compiler/index.js';
 import type { DialectName } from '../sql/dialect.js';
 import { dialectNamed } from '../sql/dialects/index.js';
 import type { Expr, SelectNode } from '../sql/nodes.js';
+import { checkCallback, nameArgument } from '../support/arguments.js';
 import { limitArguments } from '../support/methods.js';
 import { kindOf, quoted } from '../support/wording.js';
-import { Expression, Subquery, nameArgument, valueExpr } from './expression.js';
+import { Expression, Subquery, valueExpr } from './expression.js';
 
 /** All that a query is. It is never changed; each call makes a new one. */
 export interface QueryState {

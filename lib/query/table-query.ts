@@ -1,26 +1,10 @@
-import type { DateTime } from 'luxon';
+import type { CastNames } from '../casts/named.js';
 import { selectFrom } from '../sql/build.js';
 import { tableArgument } from './arguments.js';
 import type { Subquery } from './expression.js';
 import type { QueryState } from './state.js';
 import type * as T from './types.js';
 import { Writes } from './writes.js';
-
-/** The casts that `withCasts` takes by name, and their types. */
-export interface CastNames {
-  integer: number;
-  float: number;
-  bigint: bigint;
-  string: string;
-  text: string;
-  uuid: string;
-  boolean: boolean;
-  dateTime: DateTime;
-  date: DateTime;
-  time: string;
-  json: unknown;
-  binary: Uint8Array;
-}
 
 /** The types of a query on a table whose rows are `Own`. */
 export interface TableKind<Own> extends T.QueryKind {

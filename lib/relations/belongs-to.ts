@@ -2,15 +2,16 @@ import { InvalidQueryError } from '../errors.js';
 import type { Attribute, Instance } from '../model/contracts.js';
 import { converted } from '../model/instance/assignment.js';
 import { isModel, modelArgument, stateOf } from '../model/instance/instances.js';
-import { keepGuess } from '../model/loading/prefetch.js';
+import { keepPrefetched } from '../model/loading/prefetch.js';
 import type { Model } from '../model/model.js';
 import type { KeyArgument } from '../model/query/model-query.js';
 import type { ColumnsOf } from '../model/types.js';
-import { defined } from '../query/expression.js';
 import type { QueryState } from '../query/state.js';
 import { fieldExpr } from '../sql/build.js';
-import { isPlainObject, storedIdentity } from '../sql/values.js';
+import { storedIdentity } from '../sql/values.js';
+import { defined } from '../support/arguments.js';
 import { limitArguments } from '../support/methods.js';
+import { isPlainObject } from '../support/objects.js';
 import { kindOf } from '../support/wording.js';
 import { KeyedRelation } from './keyed-relation.js';
 import type { CommonOptions, Query, Route } from './keyed-relation.js';
@@ -130,7 +131,7 @@ export class OwnerQuery<M, Row = M, Columns = ColumnsOf<M>> extends RelationQuer
 
   #point(owner: unknown): Model {
     const parent = this.writingParent();
-    keepGuess(parent, this.link.relation);
+    keepPrefetched(parent, this.link.relation);
     (this.link.relation as unknown as Associable).associate(parent, owner);
     return parent as unknown as Model;
   }

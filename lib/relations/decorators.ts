@@ -1,12 +1,13 @@
 import type { AttributeName, KindOf, TargetOf } from '../collection/member-types.js';
 import type { Definition, ModelClass, Relation } from '../model/contracts.js';
-import { checkOptionNames, memberDecorator } from '../model/definition/declarations.js';
+import { memberDecorator } from '../model/definition/declarations.js';
 import type { FieldDecorator, Mismatch, PropertyCheck } from '../model/definition/decorator-types.js';
 import type { Model } from '../model/model.js';
 import type { ModelQuery } from '../model/query/model-query.js';
 import type { Input } from '../model/types.js';
 import type { Subquery } from '../query/expression.js';
 import type { DetailsOf } from '../query/property-types.js';
+import { checkOptionNames } from '../support/arguments.js';
 import { BelongsToManyRelation } from './belongs-to-many.js';
 import { BelongsToRelation } from './belongs-to.js';
 import type { OnDelete, OwnerQuery } from './belongs-to.js';

@@ -1,11 +1,10 @@
 import type { Executor } from '../connection/executor.js';
 import { transact } from '../connection/transact.js';
-import type { MaybePromise } from '../drivers/driver.js';
 import { InvalidQueryError } from '../errors.js';
 import type { Attribute, Instance } from '../model/contracts.js';
 import { isModel, modelArgument } from '../model/instance/instances.js';
 import { rowsWith } from '../model/persistence/statements.js';
-import { defined, valueExpr } from '../query/expression.js';
+import { valueExpr } from '../query/expression.js';
 import { projected } from '../query/projection.js';
 import { readValue } from '../query/rows.js';
 import { rowArgument } from '../query/writes.js';
@@ -13,7 +12,10 @@ import { ONE, anyOf, equals, isSliced, matchingRows, not, restricted, selected }
 import type { Codec, SqlValue } from '../sql/codec.js';
 import { encodeOperand } from '../sql/compiler/index.js';
 import type { Condition, Expr } from '../sql/nodes.js';
-import { isPlainObject, storedIdentity } from '../sql/values.js';
+import { storedIdentity } from '../sql/values.js';
+import { defined } from '../support/arguments.js';
+import type { MaybePromise } from '../support/maybe-promise.js';
+import { isPlainObject } from '../support/objects.js';
 import { kindOf, quoted } from '../support/wording.js';
 import type { KeyedRelation, Query, Route } from './keyed-relation.js';
 import { convertKey, labelOf, requiredValues } from './keys.js';

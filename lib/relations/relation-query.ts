@@ -1,6 +1,6 @@
 import { InvalidQueryError } from '../errors.js';
 import type { Instance, Relation } from '../model/contracts.js';
-import { dropGuess } from '../model/loading/prefetch.js';
+import { dropPrefetched } from '../model/loading/prefetch.js';
 import { ModelQuery } from '../model/query/model-query.js';
 import type { ColumnsOf, Input } from '../model/types.js';
 import { restricted } from '../sql/build.js';
@@ -83,7 +83,7 @@ export class RelationQuery<M, Row = M, Columns = ColumnsOf<M>> extends ModelQuer
 
   /** @internal After a write, what was loaded for the parent unasked is out of date. */
   written<Result>(write: Promise<Result>): Promise<Result> {
-    return write.finally(() => dropGuess(this.writingParent(), this.link.relation));
+    return write.finally(() => dropPrefetched(this.writingParent(), this.link.relation));
   }
 
   /** @internal The parent of a write. */

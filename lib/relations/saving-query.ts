@@ -1,7 +1,7 @@
 import type { Instance } from '../model/contracts.js';
 import { modelArgument, stateOf } from '../model/instance/instances.js';
 import type { ColumnsOf } from '../model/types.js';
-import { listArgument } from '../query/arguments.js';
+import { listArgument } from '../support/arguments.js';
 import { limitArguments } from '../support/methods.js';
 import { RelationQuery } from './relation-query.js';
 

@@ -1,9 +1,8 @@
 import type { Executor } from '../connection/executor.js';
 import { DefinitionError, InvalidQueryError } from '../errors.js';
-import { checkOptionNames } from '../model/definition/declarations.js';
-import { nameArgument } from '../query/expression.js';
 import type { TableName } from '../sql/dialect.js';
-import { isPlainObject } from '../sql/values.js';
+import { checkOptionNames, nameArgument } from '../support/arguments.js';
+import { isPlainObject } from '../support/objects.js';
 import { kindOf, quoted } from '../support/wording.js';
 
 /** `'users'`, `'audit.events'`, or the parts of a name that holds a dot. */

@@ -1,4 +1,4 @@
-import { isPlainObject } from './values.js';
+import { isPlainObject } from '../support/objects.js';
 
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"?|(-?)(\d+)(?:\.(\d+))?(?:[eE]([-+]?\d+))?/g;
 

@@ -1,3 +1,4 @@
+import { isPlainObject } from '../support/objects.js';
 import { kindOf } from '../support/wording.js';
 import { ValueFault } from './codec.js';
 import type { Codec, SqlValue, StoredValue } from './codec.js';
@@ -51,12 +52,6 @@ export function jsonText(value: unknown): string {
 
 export function isStackOverflow(error: unknown): boolean {
   return error instanceof RangeError && error.message.includes('call stack');
-}
-
-export function isPlainObject(value: unknown): value is Record<string, unknown> {
-  if (typeof value !== 'object' || value === null) return false;
-  const prototype: unknown = Object.getPrototypeOf(value);
-  return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
 /** A safe integer as a number, and any other as a bigint. */

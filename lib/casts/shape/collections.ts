@@ -1,5 +1,7 @@
+import { checkOptionNames } from '../../support/arguments.js';
+import { isPlainObject } from '../../support/objects.js';
 import type { JsonSchema, JsonValue } from '../cast.js';
-import { checkOptionNames, counted, isPlainObject } from '../common.js';
+import { counted } from '../common.js';
 import { boundPatterns } from '../digits.js';
 import { canonicalText } from '../json-value.js';
 import { countLimits } from '../rules.js';

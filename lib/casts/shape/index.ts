@@ -1,10 +1,11 @@
 import type { DateTime, Duration } from 'luxon';
 import { DefinitionError } from '../../errors.js';
+import { checkIsOptions } from '../../support/arguments.js';
 import { kindOf } from '../../support/wording.js';
 import { binaryCast } from '../binary.js';
 import { booleanCast } from '../boolean.js';
 import type { Cast } from '../cast.js';
-import { checkIsOptions, counted } from '../common.js';
+import { counted } from '../common.js';
 import { dateCast, dateTimeCast } from '../dates.js';
 import { decimalCast } from '../decimal.js';
 import type { DecimalOptions } from '../decimal.js';

@@ -1,7 +1,7 @@
 import { DefinitionError } from '../../errors.js';
+import { isPlainObject } from '../../support/objects.js';
 import { kindOf, quoted } from '../../support/wording.js';
 import type { JsonSchema, JsonValue } from '../cast.js';
-import { isPlainObject } from '../common.js';
 import { textFault } from '../text.js';
 import { nodeOf, propertyNode, shapeOf } from './walk.js';
 import type { OptionalShape, Shape, ShapeNode, ShapeValue } from './walk.js';

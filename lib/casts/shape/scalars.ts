@@ -1,8 +1,9 @@
 import { DefinitionError } from '../../errors.js';
 import { ValueFault } from '../../sql/codec.js';
+import { checkOptionNames } from '../../support/arguments.js';
 import { kindOf } from '../../support/wording.js';
 import type { Cast, JsonValue } from '../cast.js';
-import { checkOptionNames, same } from '../common.js';
+import { same } from '../common.js';
 import { findJsonFaults } from '../json-value.js';
 import { rulesSchema } from '../rules-schema.js';
 import { RULE_NAMES, compileRules } from '../rules.js';

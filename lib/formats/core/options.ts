@@ -1,5 +1,5 @@
 import { FormatError } from '../../errors.js';
-import { isPlainObject } from '../../sql/values.js';
+import { isPlainObject } from '../../support/objects.js';
 import { kindOf, quoted, suggestion } from '../../support/wording.js';
 
 /** For each option, a function that says what it must be if it is not. */

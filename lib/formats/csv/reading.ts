@@ -1,5 +1,5 @@
 import { counted } from '../../casts/common.js';
-import { setOwn } from '../../query/rows.js';
+import { setOwn } from '../../support/objects.js';
 import type { FileRecord, ReadJob } from '../core/coder.js';
 import { Malformed } from '../core/faults.js';
 import type { Scanner } from '../text/scanning.js';

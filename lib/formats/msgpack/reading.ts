@@ -1,4 +1,4 @@
-import { setOwn } from '../../query/rows.js';
+import { setOwn } from '../../support/objects.js';
 import type { Cursor } from '../core/bytes.js';
 import { Malformed } from '../core/faults.js';
 import { DEEPEST, tooDeep } from '../core/limits.js';

@@ -1,6 +1,6 @@
 import { Buffer } from 'node:buffer';
 import type * as Parquet from 'hyparquet';
-import { setOwn } from '../../query/rows.js';
+import { setOwn } from '../../support/objects.js';
 import { utf8Text } from '../core/bytes.js';
 import type { Chunk, FileRecord, ReadJob } from '../core/coder.js';
 import { unpackerOf } from '../core/compression.js';

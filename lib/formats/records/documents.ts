@@ -1,4 +1,4 @@
-import { isPlainObject } from '../../sql/values.js';
+import { isPlainObject } from '../../support/objects.js';
 import { kindOf } from '../../support/wording.js';
 import type { ReadJob } from '../core/coder.js';
 import { Malformed, listNotOne } from '../core/faults.js';

@@ -2,9 +2,8 @@ import { Buffer } from 'node:buffer';
 import { DAY_MILLIS, dayText, isoText } from '../../casts/calendar.js';
 import { digitsOf, digitsText } from '../../casts/digits.js';
 import { DEEPEST_NESTING, TOO_DEEP } from '../../casts/json-value.js';
-import { setOwn } from '../../query/rows.js';
 import { ValueFault } from '../../sql/codec.js';
-import { isPlainObject } from '../../sql/values.js';
+import { isPlainObject, setOwn } from '../../support/objects.js';
 import { DEEPEST, tooDeep } from '../core/limits.js';
 import type { Column } from './columns.js';
 

@@ -1,7 +1,7 @@
 import type { Definition, Instance } from '../../model/contracts.js';
 import { isModel, stateOf } from '../../model/instance/instances.js';
 import { isShown } from '../../model/instance/json.js';
-import { linkOf } from '../../model/validation/layout.js';
+import { nestingOf } from '../../model/validation/layout.js';
 import type { Nested } from '../../model/validation/layout.js';
 import { quoted } from '../../support/wording.js';
 import type { WriteJob } from '../core/coder.js';
@@ -72,7 +72,7 @@ export class Outline {
       known.loaded++;
       const related = (Array.isArray(value) ? Array.from(value) : [value]).filter(isModel);
       for (const item of related) known.targets.add(outlineOf(stateOf(item).origin.definition));
-      const { pivot } = linkOf(relation);
+      const { pivot } = nestingOf(relation);
       if (pivot) for (const target of known.targets) target.pivots.add(this.columns.keyOf(pivot.name));
       return related;
     });

@@ -2,12 +2,11 @@ import { parseExactly } from '../../casts/json-value.js';
 import { ValidationError } from '../../errors.js';
 import type { ValidationIssue } from '../../errors.js';
 import type { Attribute, Definition, Instance } from '../../model/contracts.js';
-import { linkOf } from '../../model/validation/layout.js';
+import { nestingOf } from '../../model/validation/layout.js';
 import type { Nested, Pivot } from '../../model/validation/layout.js';
 import { modelParser } from '../../model/validation/parsing.js';
-import { setOwn } from '../../query/rows.js';
 import { ValueFault } from '../../sql/codec.js';
-import { isPlainObject } from '../../sql/values.js';
+import { isPlainObject, setOwn } from '../../support/objects.js';
 import type { FileRecord } from '../core/coder.js';
 import { Habits } from '../text/habits.js';
 import type { TextOptions } from '../types.js';
@@ -134,7 +133,7 @@ export class RecordReader {
 
   #related(columns: Columns, { relation }: Nested, given: unknown, parent: Data, path: Path): unknown {
     const target = columns.targetOf(relation, parent);
-    const { pivot } = linkOf(relation);
+    const { pivot } = nestingOf(relation);
     if (!Array.isArray(given)) return this.#json(target, given, path, pivot);
     return given.map((item, index) => this.#json(target, item, [...path, index], pivot));
   }

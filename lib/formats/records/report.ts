@@ -1,6 +1,6 @@
 import { ValidationError } from '../../errors.js';
 import type { ValidationIssue } from '../../errors.js';
-import { isPlainObject } from '../../sql/values.js';
+import { isPlainObject } from '../../support/objects.js';
 import { quoted } from '../../support/wording.js';
 import type { FileRecord } from '../core/coder.js';
 import type { Columns } from './columns.js';

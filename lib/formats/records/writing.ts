@@ -5,10 +5,9 @@ import type { Instance } from '../../model/contracts.js';
 import { isModel, stateOf } from '../../model/instance/instances.js';
 import { isShown, toJson } from '../../model/instance/json.js';
 import type { ModelState } from '../../model/instance/state.js';
-import { linkOf } from '../../model/validation/layout.js';
-import { setOwn } from '../../query/rows.js';
+import { nestingOf } from '../../model/validation/layout.js';
 import { ValueFault } from '../../sql/codec.js';
-import { isPlainObject } from '../../sql/values.js';
+import { isPlainObject, setOwn } from '../../support/objects.js';
 import { kindOf } from '../../support/wording.js';
 import { Unwritable } from '../core/faults.js';
 import type { FormatOptions } from '../types.js';
@@ -147,7 +146,7 @@ export class RecordWriter {
     for (const { relation, key } of record[COLUMNS].layout.relations) {
       const value = model[relation.name];
       if (value === undefined || notes?.visibility?.get(relation.name) === false) continue;
-      const pivot = linkOf(relation).pivot?.name;
+      const pivot = nestingOf(relation).pivot?.name;
       const nested = (related: unknown): OutRecord => {
         if (isModel(related)) return this.record(related, depth + 1, pivot);
         throw new Unwritable(`${relation.parent.name}.${relation.name} must hold models, not ${kindOf(related)}.`);

@@ -1,7 +1,7 @@
 import type { Cast } from '../../casts/index.js';
 import { narrowed } from '../../casts/numbers.js';
 import { ValueFault } from '../../sql/codec.js';
-import { isPlainObject } from '../../sql/values.js';
+import { isPlainObject } from '../../support/objects.js';
 import type { Column } from '../records/columns.js';
 import { Numeral, Unquoted } from '../records/natives.js';
 

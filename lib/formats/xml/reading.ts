@@ -1,5 +1,5 @@
 import { Buffer } from 'node:buffer';
-import { setOwn } from '../../query/rows.js';
+import { setOwn } from '../../support/objects.js';
 import { quoted } from '../../support/wording.js';
 import { utf8Text } from '../core/bytes.js';
 import type { Chunk, FileRecord, ReadJob } from '../core/coder.js';

@@ -1,6 +1,5 @@
 import type Yaml from 'yaml';
-import { setOwn } from '../../query/rows.js';
-import { isPlainObject } from '../../sql/values.js';
+import { isPlainObject, setOwn } from '../../support/objects.js';
 import { quoted } from '../../support/wording.js';
 import { Malformed } from '../core/faults.js';
 import { DEEPEST, LARGEST_RECORD, tooDeep } from '../core/limits.js';

@@ -3,8 +3,7 @@ import { DateTime, Duration } from 'luxon';
 import type { Cast } from '../../casts/index.js';
 import * as casts from '../../casts/index.js';
 import { DefinitionError } from '../../errors.js';
-import { resolveCastsWith } from '../../query/selections.js';
-import type { Codec } from '../../sql/codec.js';
+import { checkOptionNames } from '../../support/arguments.js';
 import { quoted } from '../../support/wording.js';
 import type { ColumnOptions, Role } from '../contracts.js';
 import type { Columns } from './column-types.js';
@@ -32,8 +31,6 @@ const REFLECTED_TYPES = new Map<unknown, () => Cast>([
 
 type Options = ColumnOptions & { bigint?: boolean; generate?: boolean | casts.UuidVersion };
 
-const castsOfDecorators = new WeakMap<object, Cast>();
-
 function declare(
   type: string,
   ownOptions: readonly string[],
@@ -41,7 +38,7 @@ function declare(
   castOf: (options: never) => Cast,
   role?: Role,
 ): unknown {
-  casts.checkOptionNames(given, [...COMMON_OPTIONS, ...ownOptions], `column.${type}()`);
+  checkOptionNames(given, [...COMMON_OPTIONS, ...ownOptions], `column.${type}()`);
   const options = { ...(role && ROLE_DEFAULTS[role]), ...given };
   const declaration: ColumnDeclaration = {
     kind: 'column',
@@ -51,7 +48,7 @@ function declare(
     generate: generatorOf(options, role),
   };
   const decorator = memberDecorator('field', () => declaration);
-  castsOfDecorators.set(decorator, declaration.cast);
+  casts.markCast(decorator, declaration.cast);
   return decorator;
 }
 
@@ -69,7 +66,7 @@ function factory(type: string, castOf: (options: never) => Cast, ownOptions: rea
 
 function reflected(options: Options = {}, context?: unknown): unknown {
   checkCalled('column', context);
-  casts.checkOptionNames(options, COMMON_OPTIONS, 'column()');
+  checkOptionNames(options, COMMON_OPTIONS, 'column()');
   return memberDecorator('field', (name, prototype) => {
     const type: unknown = prototype && Reflect.getMetadata('design:type', prototype, name);
     const castOf = REFLECTED_TYPES.get(type);
@@ -119,15 +116,7 @@ export const column = Object.assign(reflected, {
     declare('flags', [], options, () => casts.flagsCast(values)),
   custom: (cast: unknown, options: Options = {}) => declare('custom', [], options, () => customCast(cast)),
   embedded(valueClass: EmbeddedDeclaration['valueClass'], options: EmbeddedDeclaration['options'] = {}) {
-    casts.checkOptionNames(options, ['prefix', 'nullable', 'hidden', 'guarded', 'description'], 'column.embedded()');
+    checkOptionNames(options, ['prefix', 'nullable', 'hidden', 'guarded', 'description'], 'column.embedded()');
     return memberDecorator('field', () => ({ kind: 'embedded', valueClass, options }));
   },
 } satisfies Record<keyof Columns, unknown>) as unknown as Columns;
-
-resolveCastsWith((given): Codec | undefined => {
-  if (typeof given === 'string') return casts.castNamed(given as keyof casts.CastNames);
-  return (
-    castsOfDecorators.get(given as object) ??
-    (typeof (given as Partial<Cast> | undefined)?.accept === 'function' ? (given as Cast) : undefined)
-  );
-});

@@ -3,8 +3,6 @@ import { DefinitionError } from '../../errors.js';
 import { quoted } from '../../support/wording.js';
 import type { ColumnOptions, Definition, HookName, Relation, Role, TableOptions } from '../contracts.js';
 
-export { checkOptionNames } from '../../casts/index.js';
-
 // Standard decorators share a class's metadata only where this symbol exists. esbuild falls back on the same one.
 (Symbol as { metadata?: symbol }).metadata ??= Symbol.for('Symbol.metadata');
 

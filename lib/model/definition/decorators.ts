@@ -1,5 +1,5 @@
-import { checkOptionNames } from '../../casts/index.js';
 import { DefinitionError } from '../../errors.js';
+import { checkOptionNames } from '../../support/arguments.js';
 import type { HookName, TableOptions } from '../contracts.js';
 import { checkCalled, declareTable, memberDecorator } from './declarations.js';
 import type { GetterDecorator, HookDecorator } from './decorator-types.js';

@@ -1,8 +1,8 @@
 import { holdsDates } from '../../casts/index.js';
 import { MassAssignmentError } from '../../errors.js';
 import { ValueFault } from '../../sql/codec.js';
-import { isPlainObject } from '../../sql/values.js';
 import { generated } from '../../support/codegen.js';
+import { isPlainObject } from '../../support/objects.js';
 import { kindOf, quoted, suggestion } from '../../support/wording.js';
 import { isEmbedding } from '../contracts.js';
 import type { Attribute, Definition, Embedding, Instance } from '../contracts.js';

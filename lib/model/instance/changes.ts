@@ -4,7 +4,7 @@ import type { Attribute, Definition, Instance } from '../contracts.js';
 import { attributeNamed } from '../definition/definition.js';
 import { readAttribute, readEmbedded } from '../loading/row-reader.js';
 import { stateOf } from './instances.js';
-import { isInstant } from './snapshots.js';
+import { isInstant } from './state.js';
 import type { ModelState } from './state.js';
 
 /** Compares by value with the stored form, so a change made inside a JSON value or a set is seen too. */

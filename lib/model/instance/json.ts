@@ -1,9 +1,8 @@
 import type { Cast } from '../../casts/index.js';
 import type { JsonOptions } from '../../collection/member.js';
 import { InvalidQueryError, RelataError } from '../../errors.js';
-import { setOwn } from '../../query/rows.js';
-import { isPlainObject } from '../../sql/values.js';
 import { namingFunction } from '../../support/naming.js';
+import { isPlainObject, setOwn } from '../../support/objects.js';
 import { quoted, suggestion } from '../../support/wording.js';
 import type { Attribute, Definition, Instance } from '../contracts.js';
 import { appendedValue } from './appended.js';

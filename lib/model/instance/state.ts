@@ -1,12 +1,46 @@
+import { DateTime } from 'luxon';
+import { instantText } from '../../casts/index.js';
+import type { RunOptions } from '../../connection/executor.js';
 import type { Transaction } from '../../connection/transaction.js';
-import { InvalidQueryError } from '../../errors.js';
+import { InvalidQueryError, RelataError } from '../../errors.js';
 import type { SqlValue } from '../../sql/codec.js';
 import type { Output } from '../../sql/statement.js';
 import { brand } from '../../support/copies.js';
 import type { Attribute, Definition, Instance } from '../contracts.js';
-import type { Claim } from '../persistence/claim.js';
-import { storedForm } from './snapshots.js';
-import type { Remembered, Snapshot } from './snapshots.js';
+
+/** A stored value as a model remembers it. A `DateTime` cannot change, so it stands for its own text, and saves keeping that. */
+export type Remembered = SqlValue | DateTime;
+
+/** What the database held for a model. Undefined where that is not known. */
+export type Snapshot = readonly (Remembered | undefined)[];
+
+export function isInstant(cell: Remembered | undefined): cell is DateTime {
+  return typeof cell === 'object' && cell instanceof DateTime;
+}
+
+export function storedForm(cell: Remembered | undefined): SqlValue | undefined {
+  return isInstant(cell) ? instantText(cell.toMillis()) : cell;
+}
+
+/** Tells a save that gave way to start again. It never reaches the user. */
+export const OVERTAKEN = new RelataError('Another save of the model went first.');
+
+/** One save's hold on its models, which other saves of them wait for or overtake. */
+export class Claim implements RunOptions {
+  /** Its statement has a connection, and can no longer be called off. */
+  sent = false;
+  overtaken = false;
+  /** The pool or transaction that it runs through. */
+  lender: object | undefined = undefined;
+  /** Settles with the save, and never rejects. */
+  done: Promise<unknown> | undefined = undefined;
+
+  beforeSending(): Error | undefined {
+    if (this.overtaken && !this.sent) return OVERTAKEN;
+    this.sent = true;
+    return undefined;
+  }
+}
 
 /** What the models of one result share. */
 export interface Origin {
@@ -22,7 +56,7 @@ export interface Origin {
   /** The relations that were loaded lazily, and any such load that is under way. */
   lazyLoads?: Map<string, { lender: object; done: Promise<void> } | undefined>;
   /** How often each relation was loaded lazily. */
-  guessed?: Map<string, number>;
+  lazyLoadCounts?: Map<string, number>;
 }
 
 /** What few models need, kept apart so that the others do not pay for it. */

@@ -1,7 +1,7 @@
 import { InvalidQueryError } from '../../errors.js';
 import type { Subquery } from '../../query/expression.js';
 import type { QueryBase } from '../../query/state.js';
-import { isPlainObject } from '../../sql/values.js';
+import { isPlainObject } from '../../support/objects.js';
 import { kindOf } from '../../support/wording.js';
 import type { Constraint, Definition, Instance } from '../contracts.js';
 import { relationNamed } from '../definition/definition.js';

@@ -4,9 +4,8 @@ import type { Fetched } from '../../query/rows.js';
 import { isWildcard } from '../../sql/statement.js';
 import type { CompiledStatement, Output } from '../../sql/statement.js';
 import type { Definition, Instance } from '../contracts.js';
-import { instantMakers } from '../instance/snapshots.js';
 import type { Origin } from '../instance/state.js';
-import { readerFor } from './row-reader.js';
+import { instantMakers, readerFor } from './row-reader.js';
 import type { Reader } from './row-reader.js';
 
 /** Rows that will only become models, some of which may be built already. */

@@ -1,10 +1,11 @@
 import { undoLog } from '../../connection/transact.js';
 import { InvalidQueryError, RelationNotLoadedError } from '../../errors.js';
-import { readValue, setOwn } from '../../query/rows.js';
+import { readValue } from '../../query/rows.js';
 import { fieldExpr, selected } from '../../sql/build.js';
 import type { Selection } from '../../sql/nodes.js';
 import { knownOutputs } from '../../sql/statement.js';
 import { storedIdentity } from '../../sql/values.js';
+import { setOwn } from '../../support/objects.js';
 import { quoted } from '../../support/wording.js';
 import type { Definition, Instance, Relation } from '../contracts.js';
 import { keyOf, relationNamed } from '../definition/definition.js';
@@ -16,10 +17,10 @@ import { rowsWith } from '../persistence/statements.js';
 import { modelQuery } from '../query/model-query.js';
 import type { EagerLoad } from '../query/settings.js';
 import { byFirstStep, eagerLoads, pathsAndCallbacks, withNested } from './eager.js';
-import { dropGuess, guessing, keepGuess } from './prefetch.js';
+import { dropPrefetched, keepPrefetched, prefetching } from './prefetch.js';
 
-/** A guess serves one transaction, so a loop with one for each model would guess for all the others each time. */
-const MOST_GUESSES = 3;
+/** What is prefetched serves one transaction, so a loop with one for each model would fetch for all the others each time. */
+const MOST_PREFETCHES = 3;
 
 /** Loads relations on models that are at hand. */
 export async function load(
@@ -40,7 +41,7 @@ async function loadSteps(models: Iterable<Instance>, loads: readonly EagerLoad[]
       const lacking = group.filter((model) => !kept.has(model));
       if (lacking.length > 0)
         await relation.load(lacking, withNested(constraints, nested), modelQuery(definition, executor.name));
-      for (const model of group) keepGuess(model, relation);
+      for (const model of group) keepPrefetched(model, relation);
       if (nested.length > 0)
         await loadSteps(new Set([...kept].flatMap((model) => model[name]).filter(isModel)), nested, true);
     }
@@ -104,9 +105,9 @@ export async function lazyRelation(model: Instance, name: string): Promise<unkno
   const state = stateOf(model);
   const relation = relationNamed(state.origin.definition, name);
   // What was read outside a transaction may lack what that transaction has written.
-  dropGuess(model, relation, executorOf(state).lender());
+  dropPrefetched(model, relation, executorOf(state).lender());
   if (!isLoaded(model, relation)) await loadWithSiblings(model, relation);
-  keepGuess(model, relation);
+  keepPrefetched(model, relation);
   return model[name];
 }
 
@@ -121,13 +122,13 @@ async function loadWithSiblings(model: Instance, relation: Relation): Promise<vo
   if (running?.lender === lender) await running.done;
   if (isLoaded(model, relation)) return;
 
-  const guessed = (origin.guessed ??= new Map());
-  const times = guessed.get(name) ?? 0;
-  guessed.set(name, times + 1);
-  const others = executor.pretending || times >= MOST_GUESSES ? [] : waitingSiblings(origin, model, relation);
+  const counts = (origin.lazyLoadCounts ??= new Map());
+  const times = counts.get(name) ?? 0;
+  counts.set(name, times + 1);
+  const others = executor.pretending || times >= MOST_PREFETCHES ? [] : waitingSiblings(origin, model, relation);
   const loading = relation.load([model, ...others], [], modelQuery(origin.definition, executor.name));
   if (others.length === 0) return loading;
-  const done = guessing(others, relation, lender, loading);
+  const done = prefetching(others, relation, lender, loading);
   const log = undoLog(executor);
   if (log) for (const other of others) log.add(other, dropping(other, relation));
   (origin.lazyLoads ??= new Map()).set(name, { lender, done });
@@ -136,7 +137,7 @@ async function loadWithSiblings(model: Instance, relation: Relation): Promise<vo
 
 /** Apart, so that the step holds no other model. */
 function dropping(model: Instance, relation: Relation): () => void {
-  return () => dropGuess(model, relation);
+  return () => dropPrefetched(model, relation);
 }
 
 function waitingSiblings({ siblings = [] }: Origin, model: Instance, { name, local }: Relation): Instance[] {

@@ -1,7 +1,7 @@
 import type { Instance, Relation } from '../contracts.js';
 
 /** A relation that a model got only because another model of its result asked for it. */
-interface Guess {
+interface Prefetch {
   /** The pool or transaction through which it was read. */
   readonly lender: object;
   /** Undefined while it is being read. */
@@ -9,37 +9,37 @@ interface Guess {
   outdated?: boolean;
 }
 
-const guesses = new WeakMap<Relation, WeakMap<Instance, Guess>>();
+const prefetches = new WeakMap<Relation, WeakMap<Instance, Prefetch>>();
 
 /** Notes that `loading` sets a relation on models that did not ask. Resolves when it has. */
-export async function guessing(
+export async function prefetching(
   models: readonly Instance[],
   relation: Relation,
   lender: object,
   loading: Promise<void>,
 ): Promise<void> {
-  const known = guesses.get(relation) ?? new WeakMap<Instance, Guess>();
-  guesses.set(relation, known);
+  const known = prefetches.get(relation) ?? new WeakMap<Instance, Prefetch>();
+  prefetches.set(relation, known);
   for (const model of models) known.set(model, { lender });
   await loading;
   for (const model of models) {
-    const guess = known.get(model);
-    if (guess) guess.value = model[relation.name];
-    if (guess?.outdated) dropGuess(model, relation);
+    const prefetch = known.get(model);
+    if (prefetch) prefetch.value = model[relation.name];
+    if (prefetch?.outdated) dropPrefetched(model, relation);
   }
 }
 
 /** The model has now asked for the relation, so it stays. */
-export function keepGuess(model: Instance, relation: Relation): void {
-  guesses.get(relation)?.delete(model);
+export function keepPrefetched(model: Instance, relation: Relation): void {
+  prefetches.get(relation)?.delete(model);
 }
 
-/** Unloads a guess, so that the model reads the relation when it does ask. One that came through `trusted` stays. */
-export function dropGuess(model: Instance, relation: Relation, trusted?: object): void {
-  const guess = guesses.get(relation)?.get(model);
-  if (!guess || guess.lender === trusted) return;
-  guess.outdated = true;
-  if (guess.value === undefined) return;
-  if (model[relation.name] === guess.value) delete model[relation.name];
-  keepGuess(model, relation);
+/** Unloads what was prefetched, so that the model reads the relation when it does ask. One that came through `trusted` stays. */
+export function dropPrefetched(model: Instance, relation: Relation, trusted?: object): void {
+  const prefetch = prefetches.get(relation)?.get(model);
+  if (!prefetch || prefetch.lender === trusted) return;
+  prefetch.outdated = true;
+  if (prefetch.value === undefined) return;
+  if (model[relation.name] === prefetch.value) delete model[relation.name];
+  keepPrefetched(model, relation);
 }

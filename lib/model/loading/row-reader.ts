@@ -1,19 +1,19 @@
+import { instantOf } from '../../casts/date-times.js';
 import { exactInstant } from '../../casts/index.js';
 import type { Cast } from '../../casts/index.js';
 import type { Row } from '../../drivers/driver.js';
 import { InvalidQueryError } from '../../errors.js';
-import { readValue, setOwn, unreadable } from '../../query/rows.js';
+import { readValue, unreadable } from '../../query/rows.js';
 import type { Codec, SqlValue } from '../../sql/codec.js';
-import type { Output } from '../../sql/statement.js';
+import type { Output, Statement } from '../../sql/statement.js';
 import { generated } from '../../support/codegen.js';
+import { setOwn } from '../../support/objects.js';
 import { quoted } from '../../support/wording.js';
 import { isEmbedding } from '../contracts.js';
 import type { Attribute, Definition, Embedding, Instance } from '../contracts.js';
 import { perDefinition } from '../instance/instances.js';
-import { isInstant, isRememberedWhole } from '../instance/snapshots.js';
-import type { Remembered } from '../instance/snapshots.js';
-import { ABSENT, setLoaded } from '../instance/state.js';
-import type { Origin } from '../instance/state.js';
+import { ABSENT, isInstant, setLoaded } from '../instance/state.js';
+import type { Origin, Remembered } from '../instance/state.js';
 
 const MOST_READERS = 100;
 
@@ -192,4 +192,16 @@ function plainBuilder({ modelClass }: Definition, removed: readonly string[], st
     }
     return model;
   };
+}
+
+/** Whether a snapshot may hold the attribute's value in place of its text. */
+export function isRememberedWhole({ cast, name, property }: Attribute): boolean {
+  return cast.name === 'dateTime' && name === property;
+}
+
+/** For a select whose rows only become models, so that a driver can give their instants ready-made. */
+export function instantMakers(outputs: readonly Output[]): Statement['instants'] {
+  return outputs.map(({ field, internal }) =>
+    field && !internal && isRememberedWhole(field as Attribute) ? instantOf : undefined,
+  );
 }

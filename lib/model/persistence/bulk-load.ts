@@ -7,10 +7,10 @@ import type { SqlValue } from '../../sql/codec.js';
 import { isExprCell, realName } from '../../sql/compiler/index.js';
 import type { Cell } from '../../sql/nodes.js';
 import type { Statement } from '../../sql/statement.js';
+import { consecutive } from '../../support/lists.js';
 import { kindOf } from '../../support/wording.js';
 import type { Definition } from '../contracts.js';
 import { Encoder } from './encoder.js';
-import { consecutive } from './insert.js';
 import { encodeRow } from './row-encoder.js';
 
 const ROWS_PER_BATCH = 1000;

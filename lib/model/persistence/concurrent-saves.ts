@@ -4,8 +4,7 @@ import { PoolTimeoutError } from '../../errors.js';
 import type { Instance } from '../contracts.js';
 import { dirtyAttributes } from '../instance/changes.js';
 import { stateOf } from '../instance/instances.js';
-import type { ModelState } from '../instance/state.js';
-import type { Claim } from './claim.js';
+import type { Claim, ModelState } from '../instance/state.js';
 
 /** A save that takes longer may be waiting for a lock or a connection of the one that waits for it. */
 const PATIENCE_MS = 1000;

@@ -1,25 +1,19 @@
 import type { Executor, RunOptions } from '../../connection/executor.js';
-import { andThen } from '../../drivers/driver.js';
-import type { MaybePromise, Result } from '../../drivers/driver.js';
+import type { Result } from '../../drivers/driver.js';
 import { InvalidQueryError } from '../../errors.js';
-import { insertsOf, mostRowsOf, runsOf } from '../../query/insert.js';
+import { insertsOf } from '../../query/insert.js';
 import { keepingSequences } from '../../query/sequences.js';
 import { fieldExpr, selected } from '../../sql/build.js';
 import type { SqlValue } from '../../sql/codec.js';
 import type { Cell } from '../../sql/nodes.js';
-import type { Statement } from '../../sql/statement.js';
 import { exactInteger, storedIdentity } from '../../sql/values.js';
+import { consecutive } from '../../support/lists.js';
+import { andThen } from '../../support/maybe-promise.js';
+import type { MaybePromise } from '../../support/maybe-promise.js';
 import type { Attribute, Definition } from '../contracts.js';
-import { identifying, staleError } from './pending-write.js';
+import { runWrite } from './pending-write.js';
 import type { PendingWrite } from './pending-write.js';
-import { Shapes } from './shapes.js';
-import { insertRow, rowsWith, updateRow } from './statements.js';
-
-/** Updates that give the same attributes. Each row has its identity, and then its values. */
-interface UpdateGroup {
-  readonly first: PendingWrite;
-  readonly rows: SqlValue[][];
-}
+import { insertRow, rowsWith } from './statements.js';
 
 /** Inserts one model's row, and notes what the database filled in. */
 export function insertOne(executor: Executor, write: PendingWrite, run?: RunOptions): MaybePromise<void> {
@@ -27,7 +21,7 @@ export function insertOne(executor: Executor, write: PendingWrite, run?: RunOpti
   const omitted = definition.fields.filter(({ index }) => row[index] === undefined);
   const returning = returned(executor, definition, omitted, 1);
   const statement = insertRow(executor, definition, written, write.valuesOf(written), returning);
-  return andThen(sent(executor, write, statement, run), (result) =>
+  return andThen(runWrite(executor, write, statement, run), (result) =>
     learnDefaults(executor, [write], omitted, returning, result),
   );
 }
@@ -50,76 +44,6 @@ export async function insertMany(executor: Executor, writes: readonly PendingWri
       await learnDefaults(executor, batch, omitted, returning, result);
     }
   }
-}
-
-export function updateOne(executor: Executor, write: PendingWrite, run?: RunOptions): MaybePromise<void> {
-  const { definition, written } = write;
-  const values = write.valuesOf(written);
-  const statement = updateRow(executor, definition, written, values, identifying(definition), write.identity);
-  return andThen(sent(executor, write, statement, run), ({ affected }) => {
-    if (affected === 0 && !executor.pretending) throw staleError(definition);
-  });
-}
-
-/** Updates several models with a statement for each set of changed columns. The caller holds a transaction. */
-export async function updateMany(executor: Executor, writes: readonly PendingWrite[]): Promise<void> {
-  const { definition } = writes[0];
-  const { key, source } = definition;
-  const match = identifying(definition);
-  const groups = new Shapes<UpdateGroup>();
-  const batches: UpdateGroup[] = [];
-  const seen = new Set<unknown>();
-  const alone: PendingWrite[] = [];
-  for (const write of writes) {
-    const { written, identity } = write;
-    // One statement cannot change a row twice, nor safely move the keys that it finds rows by.
-    const isRepeated = seen.size === seen.add(storedIdentity(identity.slice(0, key.length))).size;
-    if (isRepeated || key.some((attribute) => written.includes(attribute))) {
-      alone.push(write);
-      continue;
-    }
-    const shape = groups.after(written);
-    if (!shape.value) batches.push((shape.value = { first: write, rows: [] }));
-    shape.value.rows.push([...identity, ...write.valuesOf(written)]);
-  }
-  for (const { first, rows: all } of batches) {
-    if (all.length === 1) await updateOne(executor, first);
-    else
-      for (const rows of runsOf(all, mostRowsOf(all[0].length, executor.dialect.capabilities))) {
-        const { result } = await executor.execute({
-          kind: 'updateEach',
-          table: source,
-          match,
-          set: first.written,
-          rows,
-        });
-        if (result.affected !== rows.length && !executor.pretending) throw staleError(definition);
-      }
-  }
-  for (const write of alone) await updateOne(executor, write);
-}
-
-function sent(
-  executor: Executor,
-  { definition: { id, source }, written }: PendingWrite,
-  statement: Statement,
-  run: RunOptions | undefined,
-): MaybePromise<Result> {
-  if (!id || !written.includes(id)) return executor.run(statement, run);
-  return keepingSequences(executor, source, [id.column], run, () => executor.run(statement, run));
-}
-
-/** Runs of neighbours for which `kindOf` gives the same. */
-export function consecutive<T>(items: readonly T[], kindOf: (item: T) => unknown): T[][] {
-  const runs: T[][] = [];
-  let last: unknown;
-  for (const item of items) {
-    const kind = kindOf(item);
-    if (runs.length === 0 || kind !== last) runs.push([]);
-    runs[runs.length - 1].push(item);
-    last = kind;
-  }
-  return runs;
 }
 
 /** The omitted attributes that the insert itself should return. One generated id comes cheaper without. */

@@ -1,14 +1,17 @@
-import type { Executor } from '../../connection/executor.js';
+import type { Executor, RunOptions } from '../../connection/executor.js';
 import { currentTransaction, undoLog } from '../../connection/transact.js';
+import type { Result } from '../../drivers/driver.js';
 import { InvalidQueryError, StaleModelError } from '../../errors.js';
+import { keepingSequences } from '../../query/sequences.js';
 import type { SqlValue } from '../../sql/codec.js';
+import type { Statement } from '../../sql/statement.js';
+import type { MaybePromise } from '../../support/maybe-promise.js';
 import type { Attribute, Definition, Instance } from '../contracts.js';
 import { keyOf, refuseView } from '../definition/definition.js';
 import { completed } from '../instance/assignment.js';
 import { newOrigin } from '../instance/instances.js';
-import { storedForm } from '../instance/snapshots.js';
-import type { Remembered, Snapshot } from '../instance/snapshots.js';
-import type { ModelState } from '../instance/state.js';
+import { storedForm } from '../instance/state.js';
+import type { ModelState, Remembered, Snapshot } from '../instance/state.js';
 import { readAttribute } from '../loading/row-reader.js';
 import { NULL, isRequired, suppliedFor } from './encoder.js';
 import type { Encoder, Supplied } from './encoder.js';
@@ -180,4 +183,15 @@ export function staleError({ name, version }: Definition): StaleModelError {
     ? 'was changed or deleted by someone else since it was loaded. Refresh it, and try again'
     : 'is gone from the database';
   return new StaleModelError(`The row of this ${name} ${fate}. Nothing was stored.`);
+}
+
+/** Runs a statement that writes one model, which may give its own id. */
+export function runWrite(
+  executor: Executor,
+  { definition: { id, source }, written }: PendingWrite,
+  statement: Statement,
+  run: RunOptions | undefined,
+): MaybePromise<Result> {
+  if (!id || !written.includes(id)) return executor.run(statement, run);
+  return keepingSequences(executor, source, [id.column], run, () => executor.run(statement, run));
 }

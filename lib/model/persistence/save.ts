@@ -1,20 +1,21 @@
 import type { Executor } from '../../connection/executor.js';
 import { seenThrough, transact, undoLog } from '../../connection/transact.js';
-import { andThen } from '../../drivers/driver.js';
-import type { MaybePromise } from '../../drivers/driver.js';
 import { InvalidQueryError, StaleModelError } from '../../errors.js';
+import { andThen } from '../../support/maybe-promise.js';
+import type { MaybePromise } from '../../support/maybe-promise.js';
 import type { Attribute, Definition, Instance } from '../contracts.js';
 import { keyOf } from '../definition/definition.js';
 import { dirtyAttributes } from '../instance/changes.js';
 import { byDatabase, executorOf, stateOf } from '../instance/instances.js';
+import { Claim, OVERTAKEN } from '../instance/state.js';
 import type { ModelState } from '../instance/state.js';
-import { Claim, OVERTAKEN } from './claim.js';
 import { hold, inTurn, turnOf, turnsOf } from './concurrent-saves.js';
 import { Encoder } from './encoder.js';
 import { runHooks } from './hooks.js';
-import { insertMany, insertOne, updateMany, updateOne } from './insert.js';
+import { insertMany, insertOne } from './insert.js';
 import { PendingWrite, checkWritable, storedKey } from './pending-write.js';
 import { touchOwners } from './touch.js';
+import { updateMany, updateOne } from './update.js';
 
 /** What a save does beyond storing the changed attributes. */
 export interface SaveExtras {

@@ -6,7 +6,6 @@ import type { SelectNode, StatementNode } from '../../sql/nodes.js';
 import type { CompiledStatement, Statement } from '../../sql/statement.js';
 import type { Attribute, Definition } from '../contracts.js';
 import { perDefinition } from '../instance/instances.js';
-import { Shapes } from './shapes.js';
 
 const MOST_SHAPES = 200;
 const LARGEST_PLAIN_NUMBER = 2 ** 31 - 1;
@@ -123,4 +122,17 @@ export function isPlain(attributes: readonly Attribute[], values: readonly SqlVa
 /** Where JSON text is not read exactly, the SQL that stores it depends on its numbers. */
 function bindsPlainly({ dialect }: Compiled, written: readonly Attribute[]): boolean {
   return dialect.capabilities.exactJsonText || written.every(({ cast }) => cast.type.kind !== 'json');
+}
+
+/** Keeps a value for each list of one model's attributes. Finding one builds no key, since every save does that. */
+export class Shapes<T> {
+  value: T | undefined = undefined;
+  readonly #next: (Shapes<T> | undefined)[] = [];
+
+  /** The place of the list that goes on with these attributes. */
+  after(attributes: readonly Attribute[]): Shapes<T> {
+    let place = this as Shapes<T>;
+    for (const { index } of attributes) place = place.#next[index] ??= new Shapes<T>();
+    return place;
+  }
 }

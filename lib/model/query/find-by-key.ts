@@ -1,16 +1,15 @@
 import type { Executor } from '../../connection/executor.js';
 import { executorNamed } from '../../connection/registry.js';
-import { andThen } from '../../drivers/driver.js';
 import type { Result } from '../../drivers/driver.js';
 import type { SqlValue } from '../../sql/codec.js';
 import type { Dialect } from '../../sql/dialect.js';
 import { knownOutputs } from '../../sql/statement.js';
 import type { Statement } from '../../sql/statement.js';
+import { andThen } from '../../support/maybe-promise.js';
 import type { Definition, Instance } from '../contracts.js';
 import { perDefinition } from '../instance/instances.js';
-import { instantMakers } from '../instance/snapshots.js';
 import type { Origin } from '../instance/state.js';
-import { readerFor } from '../loading/row-reader.js';
+import { instantMakers, readerFor } from '../loading/row-reader.js';
 import { isPlain } from '../persistence/statements.js';
 import { modelQuery } from './model-query.js';
 import { globalScopesOf } from './settings.js';

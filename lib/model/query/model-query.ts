@@ -1,14 +1,15 @@
+import type { CastNames } from '../../casts/named.js';
 import type { KeyOf, RelationName } from '../../collection/member-types.js';
 import type { Member } from '../../collection/member.js';
 import type { ModelsCollection } from '../../collection/models-collection.js';
 import { operatorArgument } from '../../query/arguments.js';
 import { defineOrTwins } from '../../query/comparisons.js';
-import { nameArgument } from '../../query/expression.js';
 import type { Base } from '../../query/property-types.js';
 import type { QueryState } from '../../query/state.js';
-import type { CastNames, TableQuery } from '../../query/table-query.js';
+import type { TableQuery } from '../../query/table-query.js';
 import type * as T from '../../query/types.js';
 import type { AggregateName } from '../../sql/nodes.js';
+import { nameArgument } from '../../support/arguments.js';
 import { defineMethods, limitArguments } from '../../support/methods.js';
 import type { Constraint, Definition, Instance } from '../contracts.js';
 import { eagerLoads, pathsAndCallbacks, withoutPaths } from '../loading/eager.js';

@@ -1,9 +1,7 @@
 import { memberClassOf } from '../../collection/member.js';
 import { collectionOf } from '../../collection/models-collection.js';
 import { InvalidQueryError } from '../../errors.js';
-import { flagArgument, listArgument } from '../../query/arguments.js';
 import { strayClause } from '../../query/comparisons.js';
-import { nameArgument } from '../../query/expression.js';
 import type { Subquery } from '../../query/expression.js';
 import { tableQuery } from '../../query/table-query.js';
 import type * as T from '../../query/types.js';
@@ -12,6 +10,7 @@ import { allOf, anyOf, fieldExpr, group, isMerged, matchingRows, not, restricted
 import type { SqlValue } from '../../sql/codec.js';
 import { encodeOperand } from '../../sql/compiler/index.js';
 import type { Condition, Join, SelectNode } from '../../sql/nodes.js';
+import { flagArgument, listArgument, nameArgument } from '../../support/arguments.js';
 import { limitArguments } from '../../support/methods.js';
 import { kindOf, quoted, suggestion } from '../../support/wording.js';
 import type { Definition, Instance } from '../contracts.js';

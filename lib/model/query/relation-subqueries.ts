@@ -1,12 +1,13 @@
 import { Executor } from '../../connection/executor.js';
 import { findExecutor } from '../../connection/registry.js';
 import { InvalidQueryError } from '../../errors.js';
-import { aliasedName, countArgument } from '../../query/arguments.js';
+import { aliasedName } from '../../query/arguments.js';
 import type { Subquery } from '../../query/expression.js';
 import { aggregated, rowsOnly } from '../../query/projection.js';
 import type { QueryState } from '../../query/state.js';
 import { anyOf, not, restricted, selected } from '../../sql/build.js';
 import type { AggregateName, Condition, Expr, SelectNode, Selection } from '../../sql/nodes.js';
+import { countArgument } from '../../support/arguments.js';
 import { camelCase, capitalized } from '../../support/naming.js';
 import { kindOf, quoted } from '../../support/wording.js';
 import type { Constraint, Definition } from '../contracts.js';

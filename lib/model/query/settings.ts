@@ -1,8 +1,8 @@
-import { checkCallback } from '../../connection/transact.js';
 import type { Subquery } from '../../query/expression.js';
 import type { QueryState } from '../../query/state.js';
 import { selectFrom } from '../../sql/build.js';
 import type { Condition } from '../../sql/nodes.js';
+import { checkCallback } from '../../support/arguments.js';
 import type { Constraint, Definition, Instance } from '../contracts.js';
 import { lineage } from '../definition/declarations.js';
 import { perDefinition } from '../instance/instances.js';

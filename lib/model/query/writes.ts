@@ -1,7 +1,6 @@
 import { transact } from '../../connection/transact.js';
 import { InvalidQueryError } from '../../errors.js';
-import { optionsArgument } from '../../query/arguments.js';
-import { Expression, Subquery, defined, nameArgument } from '../../query/expression.js';
+import { Expression, Subquery } from '../../query/expression.js';
 import { givenColumns, insertGrid } from '../../query/insert.js';
 import type { Grid } from '../../query/insert.js';
 import { projected } from '../../query/projection.js';
@@ -22,6 +21,8 @@ import {
   stored,
 } from '../../sql/build.js';
 import type { Assignment, Clause, Condition, InsertNode, SelectNode, TableSource } from '../../sql/nodes.js';
+import { defined, nameArgument, optionsArgument } from '../../support/arguments.js';
+import { consecutive } from '../../support/lists.js';
 import { limitArguments } from '../../support/methods.js';
 import { isEmbedding } from '../contracts.js';
 import type { Attribute } from '../contracts.js';
@@ -32,7 +33,6 @@ import type { WriteOptions } from '../persistence/bulk-load.js';
 import { deletedAtOf } from '../persistence/delete.js';
 import { Encoder, now, suppliedFor } from '../persistence/encoder.js';
 import { addition } from '../persistence/increment.js';
-import { consecutive } from '../persistence/insert.js';
 import { encodeRows } from '../persistence/row-encoder.js';
 import { ModelReads } from './reads.js';
 

@@ -5,8 +5,8 @@ import { quoted } from '../../support/wording.js';
 import { isEmbedding } from '../contracts.js';
 import type { Attribute, Definition, Embedding } from '../contracts.js';
 import { newModel } from '../instance/instances.js';
-import { COMPUTED, UNLINKED, discriminatorOf, isSupplied, layoutOf, linkOf, takesNull } from './layout.js';
-import type { Layout, Link, Nested, Pivot } from './layout.js';
+import { COMPUTED, NOT_NESTED, discriminatorOf, isSupplied, layoutOf, nestingOf, takesNull } from './layout.js';
+import type { Layout, Nested, Nesting, Pivot } from './layout.js';
 import { gathererOf, isGuarded, parseSettings, startingValue } from './parsing.js';
 import type { ParseOptions, ParseSettings } from './parsing.js';
 
@@ -36,7 +36,7 @@ export function modelJsonSchema(definition: Definition, options: JsonSchemaOptio
   const writer = new SchemaWriter(io, parseSettings(options));
   const schema = {
     $schema: 'https://json-schema.org/draft/2020-12/schema',
-    ...writer.object(definition, UNLINKED),
+    ...writer.object(definition, NOT_NESTED),
     ...(description !== undefined && { description }),
     ...(writer.defs.size > 0 && { $defs: Object.fromEntries(writer.defs) }),
   };
@@ -46,14 +46,14 @@ export function modelJsonSchema(definition: Definition, options: JsonSchemaOptio
 
 class SchemaWriter {
   readonly defs = new Map<string, JsonSchema>();
-  readonly #named: { definition: Definition; link: Link; name: string }[] = [];
+  readonly #named: { definition: Definition; nesting: Nesting; name: string }[] = [];
 
   constructor(
     readonly io: Io,
     readonly settings: ParseSettings,
   ) {}
 
-  object(definition: Definition, link: Link): JsonSchema {
+  object(definition: Definition, nesting: Nesting): JsonSchema {
     const { rename, rejectsUnknown } = this.settings;
     const layout = layoutOf(definition, rename);
     // Output also has what a query selected besides the columns.
@@ -66,9 +66,10 @@ class SchemaWriter {
     }
     for (const [key, slot] of layout.slots) if (slot === COMPUTED) properties.set(key, { readOnly: true });
     for (const nested of layout.relations) properties.set(nested.key, this.#relation(nested));
-    if (link.pivot) properties.set(rename ? rename(link.pivot.name) : link.pivot.name, this.#pivot(link.pivot));
+    if (nesting.pivot)
+      properties.set(rename ? rename(nesting.pivot.name) : nesting.pivot.name, this.#pivot(nesting.pivot));
 
-    const { required, conditions } = this.#demands(newModel(definition), definition.properties, layout, link);
+    const { required, conditions } = this.#demands(newModel(definition), definition.properties, layout, nesting);
     conditions.push(...layout.relations.flatMap((nested) => this.#discrimination(nested, layout)));
     const { description } = definition.options;
     return {
@@ -98,11 +99,16 @@ class SchemaWriter {
   }
 
   /** `sample` shows which properties have initializers. */
-  #demands(sample: Record<string, unknown>, properties: Definition['properties'], layout: Layout, link: Link): Demands {
+  #demands(
+    sample: Record<string, unknown>,
+    properties: Definition['properties'],
+    layout: Layout,
+    nesting: Nesting,
+  ): Demands {
     const demands: Demands = { required: [], conditions: [] };
     for (const [name, property] of properties) {
       if (isEmbedding(property)) {
-        const inner = this.#demands(startingValue(sample[name], property.valueClass), property.parts, layout, link);
+        const inner = this.#demands(startingValue(sample[name], property.valueClass), property.parts, layout, nesting);
         if (property.nullable) demands.conditions.push(...this.#unlessNull(property, inner, layout));
         else {
           demands.required.push(...inner.required);
@@ -115,7 +121,7 @@ class SchemaWriter {
       if (property.neededInValue) demands.conditions.push({ properties: { [key]: NOT_NULL } });
       if (sample[name] !== undefined) {
         if (this.io === 'output' && property.role !== 'extra') demands.required.push(key);
-      } else if (!isSupplied(property) && !takesNull(property) && !link.filled.includes(property)) {
+      } else if (!isSupplied(property) && !takesNull(property) && !nesting.filled.includes(property)) {
         const owners = layout.relations.filter(
           ({ relation }) => relation.savesFirst && relation.local.includes(property),
         );
@@ -140,7 +146,7 @@ class SchemaWriter {
 
   #relation({ relation }: Nested): JsonSchema {
     if (this.io === 'input' && isGuarded(relation, this.settings)) return NULL;
-    const choices = relation.targets.map((target) => this.#reference(target, linkOf(relation)));
+    const choices = relation.targets.map((target) => this.#reference(target, nestingOf(relation)));
     return relation.many ? { type: 'array', items: choices[0] } : { anyOf: [...choices, NULL] };
   }
 
@@ -150,13 +156,13 @@ class SchemaWriter {
     if (!discriminator || this.io === 'output') return [];
     const typeKey = keys[discriminator.index];
     const choices = relation.targets.map((target) => ({
-      properties: { [typeKey]: { const: target.source.table }, [key]: this.#reference(target, UNLINKED) },
+      properties: { [typeKey]: { const: target.source.table }, [key]: this.#reference(target, NOT_NESTED) },
     }));
     return [{ if: holding(key), then: { required: [typeKey], anyOf: choices } }];
   }
 
-  #pivot({ model, link, columns }: Pivot): JsonSchema {
-    if (model) return this.#reference(model, link);
+  #pivot({ model, nesting, columns }: Pivot): JsonSchema {
+    if (model) return this.#reference(model, nesting);
     return {
       type: 'object',
       properties: Object.fromEntries(
@@ -167,20 +173,20 @@ class SchemaWriter {
   }
 
   /** A model has one entry in `$defs` for each way in which it is nested, since that changes what it requires. */
-  #reference(definition: Definition, link: Link): JsonSchema {
-    let named = this.#named.find((known) => known.definition === definition && isSameLink(known.link, link));
+  #reference(definition: Definition, nesting: Nesting): JsonSchema {
+    let named = this.#named.find((known) => known.definition === definition && isSameNesting(known.nesting, nesting));
     if (!named) {
       const stem = definition.name.replace(/\W/g, '_') || 'Model';
       let name = stem;
       for (let count = 2; this.defs.has(name); count++) name = `${stem}${count}`;
-      this.#named.push((named = { definition, link, name }));
-      this.defs.set(name, {}).set(name, this.object(definition, link));
+      this.#named.push((named = { definition, nesting, name }));
+      this.defs.set(name, {}).set(name, this.object(definition, nesting));
     }
     return { $ref: `#/$defs/${named.name}` };
   }
 }
 
-function isSameLink(a: Link, b: Link): boolean {
+function isSameNesting(a: Nesting, b: Nesting): boolean {
   return (
     a.pivot === b.pivot && a.filled.length === b.filled.length && a.filled.every((part) => b.filled.includes(part))
   );

@@ -65,17 +65,17 @@ export interface Pivot {
   readonly model: Definition | undefined;
   readonly columns: readonly { readonly name: string; readonly cast?: Partial<Cast> }[];
   /** How the pivot model is nested. */
-  readonly link: Link;
+  readonly nesting: Nesting;
 }
 
 /** What being nested in a relation changes about a model. */
-export interface Link {
+export interface Nesting {
   /** The attributes that `push` fills in. */
   readonly filled: readonly Attribute[];
   readonly pivot?: Pivot;
 }
 
-export const UNLINKED: Link = { filled: [] };
+export const NOT_NESTED: Nesting = { filled: [] };
 
 /** The parts of a relation's route that say how its models are tied to their parent. */
 type Ties =
@@ -89,19 +89,19 @@ type Ties =
       };
     };
 
-const links = new WeakMap<Relation, Link>();
+const nestings = new WeakMap<Relation, Nesting>();
 
-export function linkOf(relation: Relation): Link {
-  let link = links.get(relation);
-  if (!link) links.set(relation, (link = newLink((relation as { route?: Ties }).route ?? {})));
-  return link;
+export function nestingOf(relation: Relation): Nesting {
+  let nesting = nestings.get(relation);
+  if (!nesting) nestings.set(relation, (nesting = newNesting((relation as { route?: Ties }).route ?? {})));
+  return nesting;
 }
 
-function newLink(ties: Ties): Link {
-  if (!ties.pivot) return ties.foreign ? { filled: [...ties.foreign, ...(ties.type ? [ties.type] : [])] } : UNLINKED;
+function newNesting(ties: Ties): Nesting {
+  if (!ties.pivot) return ties.foreign ? { filled: [...ties.foreign, ...(ties.type ? [ties.type] : [])] } : NOT_NESTED;
   const { model, keys, carried } = ties.pivot;
   const filled = model?.fields.filter(({ column }) => keys.has(column)) ?? [];
-  return { filled: [], pivot: { name: ties.as, model, columns: carried, link: { filled } } };
+  return { filled: [], pivot: { name: ties.as, model, columns: carried, nesting: { filled } } };
 }
 
 /** For a `morphTo`, the attribute that names its target's table. */

@@ -2,18 +2,17 @@ import { castNamed } from '../../casts/index.js';
 import { collectionOf } from '../../collection/models-collection.js';
 import { DefinitionError, ValidationError } from '../../errors.js';
 import type { ValidationIssue } from '../../errors.js';
-import { setOwn } from '../../query/rows.js';
 import { ValueFault } from '../../sql/codec.js';
-import { isPlainObject } from '../../sql/values.js';
 import { namingFunction } from '../../support/naming.js';
 import type { Naming } from '../../support/naming.js';
+import { isPlainObject, setOwn } from '../../support/objects.js';
 import { kindOf, quoted, suggestion } from '../../support/wording.js';
 import { isEmbedding } from '../contracts.js';
 import type { Attribute, Definition, Embedding, Instance, Relation } from '../contracts.js';
 import { newModel, stateOf } from '../instance/instances.js';
 import { memberClassFor } from '../member-class.js';
-import { COMPUTED, UNLINKED, discriminatorOf, isSupplied, layoutOf, linkOf, takesNull } from './layout.js';
-import type { Layout, Link, Nested, Pivot, Rename } from './layout.js';
+import { COMPUTED, NOT_NESTED, discriminatorOf, isSupplied, layoutOf, nestingOf, takesNull } from './layout.js';
+import type { Layout, Nested, Nesting, Pivot, Rename } from './layout.js';
 
 /** How outside data is read. */
 export interface ParseOptions {
@@ -42,7 +41,7 @@ type Holder = Record<string, unknown>;
 /** One object of the input, sorted by what its keys mean. */
 interface Given {
   readonly layout: Layout;
-  readonly link: Link;
+  readonly nesting: Nesting;
   /** By slot. */
   readonly values: readonly unknown[];
 }
@@ -92,18 +91,18 @@ class Parsing {
   ) {}
 
   run(input: unknown): Instance {
-    const model = this.#model(this.root, input, UNLINKED);
+    const model = this.#model(this.root, input, NOT_NESTED);
     if (!model || this.#issues.length > 0) throw new ValidationError(this.root.name, this.#issues);
     return model;
   }
 
-  #model(definition: Definition, input: unknown, link: Link): Instance | undefined {
+  #model(definition: Definition, input: unknown, nesting: Nesting): Instance | undefined {
     if (!isPlainObject(input)) return this.#fault(`must be an object, not ${kindOf(input)}`);
     if (this.#ancestors.includes(input)) return this.#fault('must not contain itself');
     if (this.#ancestors.length >= DEEPEST) return this.#fault(`must not be nested more than ${DEEPEST} models deep`);
     const { rename } = this.settings;
     const layout = layoutOf(definition, rename);
-    const pivotKey = link.pivot && (rename ? rename(link.pivot.name) : link.pivot.name);
+    const pivotKey = nesting.pivot && (rename ? rename(nesting.pivot.name) : nesting.pivot.name);
     const values = new Array<unknown>(definition.fields.length + layout.relations.length);
     let unknownKeys: string[] | undefined;
     for (const key of Object.keys(input)) {
@@ -113,14 +112,14 @@ class Parsing {
       } else if (slot !== COMPUTED) values[slot] = input[key];
     }
 
-    const given = { layout, link, values };
+    const given = { layout, nesting, values };
     const model = newModel(definition);
     this.#properties(model, definition.properties, given);
     this.#ancestors.push(input);
     for (const nested of layout.relations) if (values[nested.slot] !== undefined) this.#relation(model, nested, given);
     if (pivotKey !== undefined && Object.hasOwn(input, pivotKey) && input[pivotKey] !== undefined) {
       this.#path.push(pivotKey);
-      this.#pivot(model, link.pivot as Pivot, input[pivotKey]);
+      this.#pivot(model, nesting.pivot as Pivot, input[pivotKey]);
       this.#path.pop();
     }
     this.#ancestors.pop();
@@ -174,7 +173,7 @@ class Parsing {
 
   #relation(model: Instance, { relation, key, slot }: Nested, { layout, values }: Given): void {
     const input = values[slot];
-    const link = linkOf(relation);
+    const nesting = nestingOf(relation);
     const { targets, name, many } = relation;
     if (input !== null && isGuarded(relation, this.settings)) return this.#guarded(key);
     let target: Definition | undefined = targets[0];
@@ -188,13 +187,13 @@ class Parsing {
       }
     }
     this.#path.push(key);
-    if (!many) model[name] = input === null ? null : this.#model(target, input, link);
+    if (!many) model[name] = input === null ? null : this.#model(target, input, nesting);
     else if (!Array.isArray(input)) this.#fault(`must be an array, not ${kindOf(input)}`);
     else {
       const models: Instance[] = [];
       for (let index = 0; index < input.length; index++) {
         this.#path.push(index);
-        const item = this.#model(target, input[index], link);
+        const item = this.#model(target, input[index], nesting);
         if (item) models.push(item);
         this.#path.pop();
       }
@@ -205,7 +204,7 @@ class Parsing {
 
   #pivot(model: Instance, pivot: Pivot, input: unknown): void {
     const { name } = pivot;
-    model[name] = pivot.model ? this.#model(pivot.model, input, pivot.link) : this.#plainPivot(pivot, input);
+    model[name] = pivot.model ? this.#model(pivot.model, input, pivot.nesting) : this.#plainPivot(pivot, input);
     ((stateOf(model).notes ??= {}).extras ??= new Map()).set(name, { name });
   }
 
@@ -269,9 +268,9 @@ export function startingValue(initial: unknown, valueClass: new () => object): H
 }
 
 /** Whether the attribute is a key to the model's parent, or to an owner that is nested in it. */
-function isFilledByPush(attribute: Attribute, { layout, link, values }: Given): boolean {
+function isFilledByPush(attribute: Attribute, { layout, nesting, values }: Given): boolean {
   return (
-    link.filled.includes(attribute) ||
+    nesting.filled.includes(attribute) ||
     layout.relations.some(
       ({ relation, slot }) => values[slot] != null && relation.savesFirst && relation.local.includes(attribute),
     )

@@ -1,5 +1,5 @@
-import { nameArgument } from '../../query/expression.js';
 import type { RawSql } from '../../query/types.js';
+import { nameArgument } from '../../support/arguments.js';
 import { limitArguments } from '../../support/methods.js';
 import { columnsFrom, textFrom } from '../arguments.js';
 import type { Target } from '../description.js';

@@ -1,8 +1,8 @@
 import { decimalCast, enumCast, flagsCast, stringCast } from '../../casts/index.js';
 import type { DecimalOptions, EnumValues, StringOptions } from '../../casts/index.js';
 import { DefinitionError } from '../../errors.js';
-import { nameArgument } from '../../query/expression.js';
 import type { ColumnType } from '../../sql/codec.js';
+import { nameArgument } from '../../support/arguments.js';
 import { limitArguments } from '../../support/methods.js';
 import { optionsFrom } from '../arguments.js';
 import { portableType } from '../sql-types.js';

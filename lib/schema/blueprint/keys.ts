@@ -1,7 +1,7 @@
 import { DefinitionError } from '../../errors.js';
-import { nameArgument } from '../../query/expression.js';
 import type { RawSql } from '../../query/types.js';
 import type { TableName } from '../../sql/dialect.js';
+import { nameArgument } from '../../support/arguments.js';
 import { limitArguments } from '../../support/methods.js';
 import { quoted, suggestion } from '../../support/wording.js';
 import { columnsFrom, tableFrom, textFrom } from '../arguments.js';
