@@ -13,7 +13,7 @@ const layers = [
   'database\\.ts',
   '(migrations|factories|formats)/',
   'cli/',
-  'index\\.ts',
+  '(index|extend)\\.ts',
 ];
 
 export default {

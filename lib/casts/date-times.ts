@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { DateTime, FixedOffsetZone, Settings } from 'luxon';
 import type { InstantMaker } from '../sql/statement.js';
+import { fastPaths } from '../support/fast-paths.js';
 import { civilMillis, civilOf, realCivil, storedCivil } from './calendar.js';
 import type { Civil } from './calendar.js';
 
@@ -28,6 +29,7 @@ let defaults: Defaults | undefined;
  * value a locale of its own, and that would be most of the cost of loading a row.
  */
 export function utc(millis: number, civil = civilOf(millis)): DateTime {
+  if (!fastPaths) return fromLuxon(millis);
   const { locale } = defaults && stillHold(defaults) ? defaults : (defaults = currentDefaults());
   return locale ? new Assembled(millis, civil, locale) : fromLuxon(millis);
 }

@@ -2,11 +2,12 @@ import { holdsDates } from '../../casts/index.js';
 import { MassAssignmentError } from '../../errors.js';
 import { ValueFault } from '../../sql/codec.js';
 import { generated } from '../../support/codegen.js';
+import { cachedWithFastPaths } from '../../support/fast-paths.js';
 import { isPlainObject } from '../../support/objects.js';
 import { kindOf, quoted, suggestion } from '../../support/wording.js';
 import { isEmbedding } from '../contracts.js';
 import type { Attribute, Definition, Embedding, Instance } from '../contracts.js';
-import { isModel, perDefinition } from './instances.js';
+import { isModel } from './instances.js';
 
 type Properties = ReadonlyMap<string, Attribute | Embedding>;
 
@@ -19,7 +20,7 @@ export function assign(model: Instance, definition: Definition, input: unknown, 
 }
 
 /** `assignChecked` with each name written out, since a property is slow to set by a name that varies. */
-const compiledAssigner = perDefinition(({ properties }) => {
+const compiledAssigner = cachedWithFastPaths(({ properties }: Definition) => {
   const cases = [...properties.keys()].map((name, at) => {
     const key = JSON.stringify(name);
     return `case ${key}: if ((value = input[${key}]) !== undefined) model[${key}] = converted(parts[${at}], value); break;`;
@@ -37,7 +38,7 @@ export function checkAttributes(definition: Definition, input: unknown, trusted:
 }
 
 /** Straight-line code for the usual input, which names only columns that anyone may assign. */
-const openNamesTest = perDefinition(({ properties }) => {
+const openNamesTest = cachedWithFastPaths(({ properties }: Definition) => {
   const open = [...properties].filter(([, property]) => !isEmbedding(property) && !property.options.guarded);
   const isOther = ['true', ...open.map(([name]) => `name !== ${JSON.stringify(name)}`)].join(' && ');
   const body = [`for (const name in input) if (${isOther}) return false;`, 'return true;'];

@@ -1,12 +1,13 @@
 import type { Cast } from '../../casts/index.js';
 import type { JsonOptions } from '../../collection/member.js';
 import { InvalidQueryError, RelataError } from '../../errors.js';
+import { cachedWithFastPaths } from '../../support/fast-paths.js';
 import { namingFunction } from '../../support/naming.js';
 import { isPlainObject, setOwn } from '../../support/objects.js';
 import { quoted, suggestion } from '../../support/wording.js';
 import type { Attribute, Definition, Instance } from '../contracts.js';
 import { appendedValue } from './appended.js';
-import { isModel, perDefinition, stateOf } from './instances.js';
+import { isModel, stateOf } from './instances.js';
 import { attributeJson, defaultWriter } from './json-writer.js';
 import { originIfPlain } from './state.js';
 import type { ModelState } from './state.js';
@@ -21,7 +22,7 @@ type Entry = [name: string, value: unknown, cast?: Partial<Cast>];
 let depth = 0;
 
 /** How a class is written when neither the call nor the model asks for anything else. */
-const usualWay = perDefinition((definition) => ({
+const usualWay = cachedWithFastPaths((definition: Definition) => ({
   writer: defaultWriter(definition),
   relations: [...definition.relations.keys()],
 }));

@@ -7,11 +7,11 @@ import { readValue, unreadable } from '../../query/rows.js';
 import type { Codec, SqlValue } from '../../sql/codec.js';
 import type { Output, Statement } from '../../sql/statement.js';
 import { generated } from '../../support/codegen.js';
+import { cachedWithFastPaths } from '../../support/fast-paths.js';
 import { setOwn } from '../../support/objects.js';
 import { quoted } from '../../support/wording.js';
 import { isEmbedding } from '../contracts.js';
 import type { Attribute, Definition, Embedding, Instance } from '../contracts.js';
-import { perDefinition } from '../instance/instances.js';
 import { ABSENT, isInstant, setLoaded } from '../instance/state.js';
 import type { Origin, Remembered } from '../instance/state.js';
 
@@ -32,7 +32,7 @@ type Step = { readonly property: string } & (
   | { readonly kind: 'kept' }
 );
 
-const readers = perDefinition(() => new Map<string, Reader>());
+const readers = cachedWithFastPaths((_: Definition) => new Map<string, Reader>());
 
 export function readerFor(definition: Definition, outputs: readonly Output[]): Reader {
   const known = readers(definition);

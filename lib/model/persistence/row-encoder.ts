@@ -2,9 +2,10 @@ import { Expression, Subquery, valueExpr } from '../../query/expression.js';
 import type { Grid } from '../../query/insert.js';
 import type { Cell } from '../../sql/nodes.js';
 import { generated } from '../../support/codegen.js';
+import { cachedWithFastPaths } from '../../support/fast-paths.js';
 import type { Attribute, Definition } from '../contracts.js';
 import { checkAttributes, completed, converted } from '../instance/assignment.js';
-import { isModel, perDefinition } from '../instance/instances.js';
+import { isModel } from '../instance/instances.js';
 import { Encoder, isRequired, suppliedFor } from './encoder.js';
 
 /** Checks and encodes plain rows or models, with a column for every attribute. */
@@ -38,7 +39,7 @@ export function encodeRow(encoder: Encoder, given: unknown): Cell[] {
 type RowEncoder = (encoder: Encoder, row: object) => Cell[];
 
 /** Straight-line code for the primitives that a cast accepts. All else, faults included, goes the general way. */
-const compiledEncoder = perDefinition(({ fields, embeddings }): RowEncoder | false => {
+const compiledEncoder = cachedWithFastPaths(({ fields, embeddings }: Definition): RowEncoder | false => {
   if (embeddings.length > 0) return false;
   const lines = fields.map(({ name, index, check }) => {
     const general = `cell${index} = cellOf(encoder, field${index}, value);`;

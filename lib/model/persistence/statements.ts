@@ -4,6 +4,7 @@ import type { SqlValue } from '../../sql/codec.js';
 import type { Dialect } from '../../sql/dialect.js';
 import type { SelectNode, StatementNode } from '../../sql/nodes.js';
 import type { CompiledStatement, Statement } from '../../sql/statement.js';
+import { fastPaths } from '../../support/fast-paths.js';
 import type { Attribute, Definition } from '../contracts.js';
 import { perDefinition } from '../instance/instances.js';
 
@@ -100,7 +101,7 @@ function ofShape(
   bindings: SqlValue[],
   tree: () => StatementNode,
 ): Statement {
-  if (!shape) return executor.compile(tree());
+  if (!shape || !fastPaths) return executor.compile(tree());
   if (!shape.value) {
     known.count++;
     shape.value = { ...executor.compile(tree()), bindings: [] };

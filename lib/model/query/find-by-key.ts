@@ -5,6 +5,7 @@ import type { SqlValue } from '../../sql/codec.js';
 import type { Dialect } from '../../sql/dialect.js';
 import { knownOutputs } from '../../sql/statement.js';
 import type { Statement } from '../../sql/statement.js';
+import { fastPaths } from '../../support/fast-paths.js';
 import { andThen } from '../../support/maybe-promise.js';
 import type { Definition, Instance } from '../contracts.js';
 import { perDefinition } from '../instance/instances.js';
@@ -38,7 +39,7 @@ export function findByKey(
   const [attribute] = definition.key;
   const isOrdinary = definition.key.length === 1 && !definition.options.with && globalScopesOf(definition).size === 0;
   const executor = executorNamed(definition.options.connection);
-  const bindings = isOrdinary && executor.isReady ? plainKey(attribute, key) : undefined;
+  const bindings = fastPaths && isOrdinary && executor.isReady ? plainKey(attribute, key) : undefined;
   if (!bindings || !isPlain(definition.key, bindings)) return modelQuery(definition).find(key as never);
 
   const slot = lookups(definition);
