@@ -7,7 +7,7 @@ import { executorNamed, findExecutor, register, registered, unregister } from '.
 import { afterCommit, afterRollback, beginManually, pin, pretend, transact } from './connection/transact.js';
 import type { ManualTransaction } from './connection/transact.js';
 import type { TransactionOptions } from './connection/transaction.js';
-import type { ConnectionConfig, ConnectionOptions } from './drivers/config.js';
+import type { ConnectionConfig, ConnectionOptions, DriverConfig } from './drivers/config.js';
 import { InvalidQueryError } from './errors.js';
 import { createTablesWith } from './model/persistence/bulk-load.js';
 import { raw } from './query/expression.js';
@@ -156,7 +156,7 @@ const databases = new WeakMap<Executor, Database>();
 /** The default database, and the way to the others. */
 export class Databases extends Database {
   /** Registers a database and returns it at once. The first connection opens on first use. */
-  connect(urlOrConfig: string | ConnectionConfig, options?: ConnectionOptions): Database {
+  connect(urlOrConfig: string | ConnectionConfig | DriverConfig, options?: ConnectionOptions): Database {
     const executor = new Executor(urlOrConfig, options);
     register(executor);
     return this.connection(executor.name);

@@ -1,10 +1,17 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { ConnectionConfig, ConnectionOptions } from '../drivers/config.js';
-import { greet } from '../drivers/driver.js';
-import type { Endpoint, Link } from '../drivers/driver.js';
-import { openMysql } from '../drivers/mysql/driver.js';
-import { openPostgres } from '../drivers/postgres/driver.js';
-import { openSqlite } from '../drivers/sqlite/driver.js';
+import { fault } from '../drivers/checked-driver.js';
+import type { Address, ConnectionOptions } from '../drivers/config.js';
+import type { Connection } from '../drivers/connection.js';
+import type { Driver, DriverConnection } from '../drivers/contract.js';
+import { handshake } from '../drivers/driver.js';
+import type { Endpoint } from '../drivers/driver.js';
+import { cannotConnect } from '../drivers/errors.js';
+import { MysqlConnection } from '../drivers/mysql/connection.js';
+import { mysqlDriver } from '../drivers/mysql/driver.js';
+import { PostgresConnection } from '../drivers/postgres/connection.js';
+import { postgresDriver } from '../drivers/postgres/driver.js';
+import { SqliteConnection } from '../drivers/sqlite/connection.js';
+import { sqliteDriver } from '../drivers/sqlite/driver.js';
 import { ConnectionError } from '../errors.js';
 import type { DialectName } from '../sql/dialect.js';
 import { withCheckedTls } from './tls.js';
@@ -12,34 +19,44 @@ import { parseAddress } from './url.js';
 
 const LONGEST_CONNECT_MS = 5000;
 
-const DRIVERS: Record<DialectName, { label: string; port?: number; open(endpoint: Endpoint): Promise<Link> }> = {
-  sqlite: { label: 'the SQLite database', open: openSqlite },
-  postgres: { label: 'PostgreSQL', port: 5432, open: openPostgres },
-  mysql: { label: 'MySQL', port: 3306, open: openMysql },
+interface Engine {
+  readonly label: string;
+  /** Only a server has one. */
+  readonly port?: number;
+  readonly Connection: new (driver: DriverConnection, endpoint: Endpoint) => Connection;
+  defaultDriver(endpoint: Endpoint): Driver;
+}
+
+const ENGINES: Record<DialectName, Engine> = {
+  sqlite: { label: 'the SQLite database', Connection: SqliteConnection, defaultDriver: sqliteDriver },
+  postgres: { label: 'PostgreSQL', port: 5432, Connection: PostgresConnection, defaultDriver: postgresDriver },
+  mysql: { label: 'MySQL', port: 3306, Connection: MysqlConnection, defaultDriver: mysqlDriver },
 };
 
 /** Opens connections to one database: on the first of its hosts that takes writes, trying again if none answers. */
 export class Connector {
   readonly #endpoints: Endpoint[];
+  readonly #driver: Driver | undefined;
   readonly #attempts: number;
   readonly #delayMs: number;
   readonly #isReplica: boolean;
 
-  constructor(at: ConnectionConfig, how: ConnectionOptions, role: 'primary' | 'replica' = 'primary') {
+  constructor(at: Address, how: ConnectionOptions, role: 'primary' | 'replica' = 'primary') {
     const [config, options] = withCheckedTls(at, how);
     const { connectAttempts = 3, retryDelayMs = 100, acquireTimeoutMs = Infinity } = options.pool ?? {};
-    const driver = DRIVERS[config.dialect];
-    if (driver.port === undefined && !config.database?.trim()) {
+    const engine = ENGINES[config.dialect];
+    this.#driver = at.driver;
+    if (engine.port === undefined && !at.driver && !config.database?.trim()) {
       throw new ConnectionError(`SQLite needs a file's path or ':memory:', as in sqlite:app.db or sqlite::memory:.`);
     }
     this.#isReplica = role === 'replica';
     // A replica has the primary to fall back on.
-    this.#attempts = driver.port === undefined || this.#isReplica ? 1 : connectAttempts;
+    this.#attempts = engine.port === undefined || this.#isReplica ? 1 : connectAttempts;
     this.#delayMs = retryDelayMs;
     this.#endpoints = [config.host ?? ''].flat().map((address) => {
       const { host, port = config.port } = parseAddress(address);
-      const server = `at ${config.socket ?? `${host ?? 'localhost'}:${port ?? driver.port}`}`;
-      const label = `${driver.label} ${driver.port === undefined ? config.database : server}`;
+      const server = `at ${config.socket ?? `${host ?? 'localhost'}:${port ?? engine.port}`}`;
+      const label = `${engine.label} ${at.driver ? 'through its driver' : engine.port === undefined ? config.database : server}`;
       return {
         ...config,
         host,
@@ -57,7 +74,7 @@ export class Connector {
     return this.#endpoints[0].label;
   }
 
-  async open(signal: AbortSignal): Promise<Link> {
+  async open(signal: AbortSignal): Promise<Connection> {
     for (let attempt = 1; ; attempt++) {
       try {
         return await this.#openAnyHost();
@@ -68,20 +85,19 @@ export class Connector {
     }
   }
 
-  async #openAnyHost(): Promise<Link> {
+  async #openAnyHost(): Promise<Connection> {
     const endpoints = [...this.#endpoints];
-    const { open } = DRIVERS[endpoints[0].dialect];
-    if (endpoints.length === 1) return open(endpoints[0]);
+    if (endpoints.length === 1) return this.#openAt(endpoints[0]);
     const failures: string[] = [];
     for (const endpoint of endpoints) {
       try {
-        const link = await open(endpoint);
-        if (this.#isReplica || (await greet(link, endpoint, () => link.isWritable()))) {
+        const connection = await this.#openAt(endpoint);
+        if (this.#isReplica || (await handshake(connection, endpoint, () => connection.isWritable?.() ?? true))) {
           // The next connection starts with the host that worked, and waits for no dead one.
           this.#endpoints.sort((a, b) => Number(b === endpoint) - Number(a === endpoint));
-          return link;
+          return connection;
         }
-        await greet(link, endpoint, () => link.close());
+        await handshake(connection, endpoint, () => connection.close());
         failures.push(`${endpoint.label} takes no writes.`);
       } catch (error) {
         if (isFinal(error)) throw error;
@@ -92,6 +108,26 @@ export class Connector {
     throw new ConnectionError(
       `None of the hosts ${this.#isReplica ? 'answers' : 'takes writes'}:\n  ${failures.join('\n  ')}`,
     );
+  }
+
+  async #openAt(endpoint: Endpoint): Promise<Connection> {
+    const engine = ENGINES[endpoint.dialect];
+    try {
+      const opened = await (this.#driver ?? engine.defaultDriver(endpoint)).connect();
+      if (typeof opened?.run !== 'function' || typeof opened.close !== 'function')
+        throw fault('must answer connect with an object that has the methods run and close.');
+      const connection = new engine.Connection(opened, endpoint);
+      await handshake(connection, endpoint, () => connection.start());
+      return connection;
+    } catch (cause) {
+      throw cause instanceof ConnectionError ? cause : cannotConnect(endpoint, cause, this.#advice(endpoint));
+    }
+  }
+
+  #advice({ dialect, options }: Endpoint): string {
+    if (this.#driver) return "Check the driver's settings.";
+    if (ENGINES[dialect].port) return 'Check that the server is running, and the URL or config.';
+    return `Check that ${options.mustExist ? 'the file' : 'its folder'} exists and may be written.`;
   }
 }
 

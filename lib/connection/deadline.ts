@@ -1,4 +1,5 @@
-import type { Link, Result, RowSink } from '../drivers/driver.js';
+import type { Connection } from '../drivers/connection.js';
+import type { Result, RowSink } from '../drivers/driver.js';
 import { ranTooLong } from '../drivers/errors.js';
 import { QueryTimeoutError } from '../errors.js';
 import type { Statement } from '../sql/statement.js';
@@ -9,23 +10,23 @@ const CANCEL_AGAIN_MS = 200;
 
 /** Runs a statement, and stops it on the server when time is up or `signal` aborts. */
 export async function runStoppable(
-  link: Link,
+  connection: Connection,
   statement: Statement,
   timeoutMs: number | undefined,
   signal: AbortSignal | undefined,
   sink: RowSink | undefined,
 ): Promise<Result> {
   signal?.throwIfAborted();
-  if (link.runWithin) return link.runWithin({ timeoutMs, signal }, statement, sink);
+  if (connection.runWithin) return connection.runWithin({ timeoutMs, signal }, statement, sink);
 
   let stopped: { reason: unknown; finish(): Promise<void> } | undefined;
-  const stop = (reason: unknown): void => void (stopped ??= { reason, finish: keepCancelling(link) });
+  const stop = (reason: unknown): void => void (stopped ??= { reason, finish: keepCancelling(connection) });
   const abort = (): void => stop(signal?.reason);
   const timer =
     timeoutMs === undefined ? undefined : setTimeout(() => stop(ranTooLong(statement, timeoutMs)), timeoutMs);
   signal?.addEventListener('abort', abort);
   try {
-    const result = await link.run(statement, sink);
+    const result = await connection.run(statement, sink);
     // A write that finished all the same is stored, and must say so. An interrupted read may be incomplete.
     if (stopped && statement.effect === 'read') throw stopped.reason;
     return result;
@@ -43,14 +44,13 @@ export async function runStoppable(
  * A server ignores a cancellation that comes between a statement's steps, so it is repeated. Returns a function to call
  * once the statement has settled, which waits for the last one: still on its way, it would hit the next statement.
  */
-function keepCancelling(link: Link): () => Promise<void> {
+function keepCancelling(connection: Connection): () => Promise<void> {
   let grace: NodeJS.Timeout | undefined;
   let sending: Promise<unknown> | undefined;
-  const dropped = new Promise((resolve) => (grace = setTimeout(() => resolve(link.destroy()), CANCEL_GRACE_MS)));
-  // This runs in timers and listeners, where an error would end the process. If it fails, the link is dropped in time.
-  const cancel = async (): Promise<void> => link.cancel?.();
+  const dropped = new Promise((resolve) => (grace = setTimeout(() => resolve(connection.destroy()), CANCEL_GRACE_MS)));
+  // This runs in timers and listeners, where an error would end the process. If it fails, the connection is dropped in time.
   const sent = (): void => (sending = undefined);
-  const send = (): void => void (sending ??= cancel().then(sent, sent));
+  const send = (): void => void (sending ??= connection.cancel().then(sent, sent));
   const repeat = setInterval(send, CANCEL_AGAIN_MS);
   send();
   return async () => {

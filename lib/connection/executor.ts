@@ -1,6 +1,7 @@
-import type { ConnectionConfig, ConnectionOptions } from '../drivers/config.js';
-import { NO_NAMES } from '../drivers/driver.js';
-import type { Link, Result, RowSink } from '../drivers/driver.js';
+import type { ConnectionConfig, ConnectionOptions, DriverConfig } from '../drivers/config.js';
+import { noRows } from '../drivers/driver.js';
+import type { Connection } from '../drivers/connection.js';
+import type { Result, RowSink } from '../drivers/driver.js';
 import { asBeforeCommit, shownSql } from '../drivers/errors.js';
 import { TransactionError } from '../errors.js';
 import { compile } from '../sql/compiler/index.js';
@@ -9,6 +10,7 @@ import type { Dialect } from '../sql/dialect.js';
 import { dialectNamed } from '../sql/dialects/index.js';
 import type { StatementNode } from '../sql/nodes.js';
 import type { CompiledStatement, Statement } from '../sql/statement.js';
+import { turnOffFastPaths } from '../support/fast-paths.js';
 import type { MaybePromise } from '../support/maybe-promise.js';
 import { Connector } from './connector.js';
 import { currentFrame } from './context.js';
@@ -21,7 +23,6 @@ import { Session } from './session.js';
 import { replicaSettings, settingsOf } from './settings.js';
 import { Transaction } from './transaction.js';
 import type { Lender } from './wait-queue.js';
-import { afterDuePause } from './weak.js';
 
 /** How one statement runs. */
 export interface RunOptions {
@@ -54,8 +55,10 @@ export class Executor {
   readonly #replicas: Replicas | undefined;
   #dialect: Dialect;
   #knowsServer = false;
+  /** Only a connection can tell which server it is, or what its driver can do. */
+  readonly #mustAsk: boolean;
 
-  constructor(urlOrConfig: string | ConnectionConfig, given: ConnectionOptions = {}) {
+  constructor(urlOrConfig: string | ConnectionConfig | DriverConfig, given: ConnectionOptions = {}) {
     const [config, options] = settingsOf(urlOrConfig, given);
     const { name = 'default', prefix, charset, collation, engine, timeoutMs, sticky, replicas = [] } = options;
     this.name = name;
@@ -63,13 +66,17 @@ export class Executor {
     this.events = new QueryEvents(name);
     this.acquireTimeoutMs = options.pool?.acquireTimeoutMs ?? 30_000;
     this.#dialect = dialectNamed(config.dialect);
-    const size = this.#dialect.capabilities.concurrentConnections ? (options.pool?.size ?? 10) : 1;
+    this.#mustAsk = this.#dialect.hasFlavours || config.driver !== undefined;
+    const size = this.#dialect.capabilities.concurrentConnections
+      ? Math.min(options.pool?.size ?? 10, config.driver?.maxConnections ?? Infinity)
+      : 1;
     this.pool = new Pool(new Connector(config, options), size, this.acquireTimeoutMs);
     const replicaPools = replicas.map((replica) => {
       const [at, how] = replicaSettings(replica, config, options);
       return new Pool(new Connector(at, how, 'replica'), size, this.acquireTimeoutMs);
     });
     this.#replicas = replicaPools.length > 0 ? new Replicas(replicaPools) : undefined;
+    if (options.fastPaths === false) turnOffFastPaths();
   }
 
   /** The dialect, as far as it is known. MySQL and MariaDB are told apart only once `ready` has settled. */
@@ -128,7 +135,7 @@ export class Executor {
     const frame = currentFrame();
     if (frame?.pretence) {
       frame.pretence.statements.push({ sql: statement.sql, bindings: [...statement.bindings] });
-      return { rows: [], names: NO_NAMES, affected: 0 };
+      return noRows();
     }
     options.signal?.throwIfAborted();
     const lender = this.lender(frame);
@@ -148,13 +155,13 @@ export class Executor {
 
   /** Runs a statement on a connection that the caller holds, with no event. */
   runOn(
-    link: Link,
+    connection: Connection,
     statement: Statement,
     { timeoutMs = this.settings.timeoutMs, signal, sink } = PLAINLY,
   ): MaybePromise<Result> {
     return timeoutMs === undefined && !signal
-      ? link.run(statement, sink)
-      : runStoppable(link, statement, timeoutMs, signal, sink);
+      ? connection.run(statement, sink)
+      : runStoppable(connection, statement, timeoutMs, signal, sink);
   }
 
   /** `underWay` is work, on any database, that may still need this one. */
@@ -164,12 +171,12 @@ export class Executor {
 
   async #meetServer(): Promise<void> {
     const learn = async (lender: Lender): Promise<Result> => {
-      const link = lender instanceof Session ? lender.link : await lender.acquire();
-      if (!this.#knowsServer) this.forceDialect(link.dialect);
-      if (!(lender instanceof Session)) lender.release(link);
-      return { rows: [], names: NO_NAMES, affected: 0 };
+      const connection = lender instanceof Session ? lender.connection : await lender.acquire();
+      if (!this.#knowsServer) this.forceDialect(connection.dialect);
+      if (!(lender instanceof Session)) lender.release(connection);
+      return noRows();
     };
-    if (!this.#dialect.hasFlavours) this.#knowsServer = true;
+    if (!this.#mustAsk) this.#knowsServer = true;
     // A replica can tell too, and keeps reads working while the primary is down.
     else if (!(await this.#replicas?.read(learn, () => true))) await learn(this.lender());
   }
@@ -203,40 +210,45 @@ export class Executor {
   }
 
   #borrow(lender: Lender, statement: Statement, options: RunOptions): MaybePromise<Result> {
-    const link = lender.tryAcquire();
-    if (link) return this.#runAndRelease(lender, link, statement, options);
+    const connection = lender.tryAcquire();
+    if (connection) return this.#runAndRelease(lender, connection, statement, options);
     return lender.acquire(options.signal).then((acquired) => this.#runAndRelease(lender, acquired, statement, options));
   }
 
-  #runAndRelease(lender: Lender, link: Link, statement: Statement, options: RunOptions): MaybePromise<Result> {
-    if (!this.#knowsServer) this.forceDialect(link.dialect);
+  #runAndRelease(
+    lender: Lender,
+    connection: Connection,
+    statement: Statement,
+    options: RunOptions,
+  ): MaybePromise<Result> {
+    if (!this.#knowsServer) this.forceDialect(connection.dialect);
     const objection = options.beforeSending?.();
     if (objection) {
-      lender.release(link);
+      lender.release(connection);
       return Promise.reject(objection);
     }
     let result: MaybePromise<Result>;
     try {
       result =
         this.events.observed && !options.quiet
-          ? this.events.observe(statement, () => this.runOn(link, statement, options))
-          : this.runOn(link, statement, options);
+          ? this.events.observe(statement, () => this.runOn(connection, statement, options))
+          : this.runOn(connection, statement, options);
     } catch (error) {
-      return fail(lender, link, error);
+      return fail(lender, connection, error);
     }
     if (result instanceof Promise) {
       return result.then(
-        (settled) => (lender.release(link), settled),
-        (error: unknown) => fail(lender, link, error),
+        (settled) => (lender.release(connection), settled),
+        (error: unknown) => fail(lender, connection, error),
       );
     }
-    lender.release(link);
-    return afterDuePause(result);
+    lender.release(connection);
+    return result;
   }
 }
 
-async function fail(lender: Lender, link: Link, error: unknown): Promise<never> {
-  await lender.noteFailure?.(link, error);
-  lender.release(link);
+async function fail(lender: Lender, connection: Connection, error: unknown): Promise<never> {
+  await lender.noteFailure?.(connection, error);
+  lender.release(connection);
   throw lender instanceof Transaction ? asBeforeCommit(error) : error;
 }

@@ -1,5 +1,5 @@
 import { setMaxListeners } from 'node:events';
-import type { Link } from '../drivers/driver.js';
+import type { Connection } from '../drivers/connection.js';
 import { ConnectionError, PoolTimeoutError } from '../errors.js';
 import type { Connector } from './connector.js';
 import { currentFrame } from './context.js';
@@ -24,8 +24,8 @@ export class Pool implements Lender {
   readonly #connector: Connector;
   readonly #size: number;
   readonly #limit: { ms: number; error(): Error };
-  readonly #open = new Set<Link>();
-  readonly #idle: Link[] = [];
+  readonly #open = new Set<Connection>();
+  readonly #idle: Connection[] = [];
   readonly #queue = new WaitQueue();
   readonly #closing = new AbortController();
   #opening = 0;
@@ -80,27 +80,28 @@ export class Pool implements Lender {
     return new Promise((resolve) => this.#onLetGo.push(() => this.#keepers <= own && resolve()));
   }
 
-  tryAcquire(): Link | undefined {
+  tryAcquire(): Connection | undefined {
     if (this.refuses) return undefined;
-    for (let link; (link = this.#idle.pop()); this.#discard(link)) if (link.alive) return link;
+    for (let connection; (connection = this.#idle.pop()); this.#discard(connection))
+      if (connection.alive) return connection;
     return undefined;
   }
 
-  async acquire(signal?: AbortSignal): Promise<Link> {
+  async acquire(signal?: AbortSignal): Promise<Connection> {
     if (this.refuses) throw this.#closedError();
-    const link = this.tryAcquire();
-    if (link) return link;
+    const connection = this.tryAcquire();
+    if (connection) return connection;
     const waiting = this.#queue.wait(signal, this.#limit);
     this.#grow();
     return waiting;
   }
 
-  release(link: Link): void {
-    const waiter = link.alive ? this.#queue.first() : undefined;
-    if (waiter) return waiter.resolve(link);
-    if (link.alive) this.#idle.push(link);
+  release(connection: Connection): void {
+    const waiter = connection.alive ? this.#queue.first() : undefined;
+    if (waiter) return waiter.resolve(connection);
+    if (connection.alive) this.#idle.push(connection);
     else {
-      this.#discard(link);
+      this.#discard(connection);
       this.#grow();
     }
     this.#onDrained?.();
@@ -126,9 +127,9 @@ export class Pool implements Lender {
     this.#closing.abort();
     this.#queue.rejectAll(this.#closedError());
     const idle = this.#idle.splice(0);
-    await Promise.race([Promise.all(idle.map((link) => link.close())), overdue]);
+    await Promise.race([Promise.all(idle.map((connection) => connection.close())), overdue]);
     clearTimeout(timer);
-    for (const link of this.#open) this.#discard(link);
+    for (const connection of this.#open) this.#discard(connection);
   }
 
   #grow(): void {
@@ -138,12 +139,12 @@ export class Pool implements Lender {
   async #openOne(): Promise<void> {
     this.#opening++;
     try {
-      const link = await this.#connector.open(this.#closing.signal);
-      // In the same tick as the link is counted, or another caller would see a free slot.
+      const connection = await this.#connector.open(this.#closing.signal);
+      // In the same tick as the connection is counted, or another caller would see a free slot.
       this.#opening--;
-      if (this.#closing.signal.aborted) return link.destroy();
-      this.#open.add(link);
-      this.release(link);
+      if (this.#closing.signal.aborted) return connection.destroy();
+      this.#open.add(connection);
+      this.release(connection);
     } catch (error) {
       this.#opening--;
       // With no connection left to wait for, the others would only meet the same fault later.
@@ -154,8 +155,8 @@ export class Pool implements Lender {
     }
   }
 
-  #discard(link: Link): void {
-    if (this.#open.delete(link)) link.destroy();
+  #discard(connection: Connection): void {
+    if (this.#open.delete(connection)) connection.destroy();
   }
 
   #timedOut(): Error {

@@ -1,4 +1,4 @@
-import type { Link } from '../drivers/driver.js';
+import type { Connection } from '../drivers/connection.js';
 import { PoolTimeoutError, TransactionError } from '../errors.js';
 import { WaitQueue } from './wait-queue.js';
 import type { Lender } from './wait-queue.js';
@@ -15,32 +15,32 @@ export class Session implements Lender {
   #holder: Session | undefined;
 
   constructor(
-    readonly link: Link,
+    readonly connection: Connection,
     readonly parent: Lender,
     readonly acquireTimeoutMs: number,
   ) {
     if (parent instanceof Session) parent.#holder = this;
   }
 
-  tryAcquire(): Link | undefined {
+  tryAcquire(): Connection | undefined {
     if (this.#busy || this.ended || this.refusal()) return undefined;
     this.#busy = true;
-    return this.link;
+    return this.connection;
   }
 
-  async acquire(signal?: AbortSignal): Promise<Link> {
+  async acquire(signal?: AbortSignal): Promise<Connection> {
     if (this.ended) throw new TransactionError(FINISHED);
     await this.#turn(signal, this.#holder && { ms: this.acquireTimeoutMs, error: () => this.#starved() });
     const refusal = this.refusal();
-    if (!refusal) return this.link;
-    this.release(this.link);
+    if (!refusal) return this.connection;
+    this.release(this.connection);
     throw refusal;
   }
 
-  release(_link: Link): void {
+  release(_link: Connection): void {
     this.#holder = undefined;
     const waiter = this.#queue.first();
-    if (waiter) waiter.resolve(this.link);
+    if (waiter) waiter.resolve(this.connection);
     else this.#busy = false;
   }
 
@@ -62,7 +62,7 @@ export class Session implements Lender {
     return undefined;
   }
 
-  #turn(...wait: Parameters<WaitQueue['wait']>): Promise<Link> | undefined {
+  #turn(...wait: Parameters<WaitQueue['wait']>): Promise<Connection> | undefined {
     if (this.#busy) return this.#queue.wait(...wait);
     this.#busy = true;
     return undefined;

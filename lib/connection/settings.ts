@@ -1,5 +1,6 @@
-import { checkedSettings } from '../drivers/config.js';
-import type { ConnectionConfig, ConnectionOptions } from '../drivers/config.js';
+import { checkedDriverSettings, checkedSettings } from '../drivers/config.js';
+import type { Address, ConnectionConfig, ConnectionOptions } from '../drivers/config.js';
+import type { Driver } from '../drivers/contract.js';
 import { ConnectionError } from '../errors.js';
 import { isPlainObject } from '../support/objects.js';
 import { kindOf } from '../support/wording.js';
@@ -7,7 +8,7 @@ import { inheritedTls } from './tls.js';
 import { parseUrl } from './url.js';
 
 /** Where a database is and how it is used, from what `DB.connect` was given. */
-export function settingsOf(urlOrConfig: unknown, options: ConnectionOptions): [ConnectionConfig, ConnectionOptions] {
+export function settingsOf(urlOrConfig: unknown, options: ConnectionOptions): [Address, ConnectionOptions] {
   const given = typeof urlOrConfig === 'string' ? parseUrl(urlOrConfig) : urlOrConfig;
   if (!isPlainObject(given)) {
     throw new ConnectionError(
@@ -16,6 +17,10 @@ export function settingsOf(urlOrConfig: unknown, options: ConnectionOptions): [C
   }
   if (!isPlainObject(options as unknown)) {
     throw new ConnectionError(`The connection options must be an object, not ${kindOf(options)}.`);
+  }
+  if ('driver' in given || 'driver' in options) {
+    const { driver, ...others } = { ...given, ...stated(options) };
+    return checkedDriverSettings(driver as Driver, others);
   }
   const driverOptions = { ...stated(given.driverOptions), ...stated(options.driverOptions) };
   return checkedSettings(given as unknown as ConnectionConfig, { ...options, driverOptions });
@@ -28,6 +33,7 @@ export function replicaSettings(
   options: ConnectionOptions,
 ): [ConnectionConfig, ConnectionOptions] {
   const [at, own] = settingsOf(replica, {});
+  if (at.driver) throw new ConnectionError('A replica cannot be a driver. Give its URL or config.');
   if (at.dialect !== primary.dialect) {
     throw new ConnectionError(`A replica of a ${primary.dialect} database cannot be ${at.dialect}.`);
   }

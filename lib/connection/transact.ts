@@ -101,15 +101,15 @@ export async function pin<T>(executor: Executor, work: () => MaybePromise<T>): P
   const session = new Session(await lender.acquire(), lender, executor.acquireTimeoutMs);
   const giveBack = async (): Promise<boolean> => {
     await session.drain();
-    const { link } = session;
+    const { connection } = session;
     // The next borrower's writes would join a transaction that nobody commits.
-    const wasLeftOpen = link.alive && (await link.inTransaction());
+    const wasLeftOpen = connection.alive && (await connection.inTransaction());
     try {
-      if (wasLeftOpen) await executor.runOn(link, plainStatement('rollback'));
+      if (wasLeftOpen) await executor.runOn(connection, plainStatement('rollback'));
     } catch {
-      link.destroy();
+      connection.destroy();
     }
-    lender.release(link);
+    lender.release(connection);
     return wasLeftOpen;
   };
   let result: T;
@@ -169,7 +169,7 @@ function open(executor: Executor, options: TransactionOptions, signal?: AbortSig
     executor.lender(frame),
     {
       acquireTimeoutMs: executor.acquireTimeoutMs,
-      control: (link, sql) => executor.runOn(link, plainStatement(sql)),
+      control: (connection, sql) => executor.runOn(connection, plainStatement(sql)),
       outside: (callback) => inFrame({ ...frame, ...FINISHING }, callback),
     },
     options,

@@ -1,4 +1,4 @@
-import type { Link } from '../drivers/driver.js';
+import type { Connection } from '../drivers/connection.js';
 import { asBeforeCommit } from '../drivers/errors.js';
 import { ConnectionError, DeadlockError, SerializationFailureError, TransactionError } from '../errors.js';
 import type { IsolationLevel } from '../sql/dialect.js';
@@ -21,7 +21,7 @@ export type Callback = () => unknown;
 /** What a transaction needs from its database. */
 export interface TransactionHost {
   readonly acquireTimeoutMs: number;
-  control(link: Link, sql: string): MaybePromise<unknown>;
+  control(connection: Connection, sql: string): MaybePromise<unknown>;
   /** Runs a callback as the code that began the transaction would, outside it. */
   outside(callback: Callback): unknown;
 }
@@ -45,12 +45,12 @@ export class Transaction extends Session {
   #isSavepoint = false;
 
   private constructor(
-    link: Link,
+    connection: Connection,
     parent: Lender,
     host: TransactionHost,
     readonly options: TransactionOptions,
   ) {
-    super(link, parent, host.acquireTimeoutMs);
+    super(connection, parent, host.acquireTimeoutMs);
     this.#host = host;
     this.#outer = parent instanceof Transaction ? parent : undefined;
     this.#depth = this.#outer ? this.#outer.#depth + 1 : 0;
@@ -63,19 +63,20 @@ export class Transaction extends Session {
     signal?: AbortSignal,
   ): Promise<Transaction> {
     const inherited = parent instanceof Transaction ? checkNested(options, parent.options) : options;
-    const link = parent.tryAcquire() ?? (await parent.acquire(signal));
-    const transaction = new Transaction(link, parent, host, inherited);
+    const connection = parent.tryAcquire() ?? (await parent.acquire(signal));
+    const transaction = new Transaction(connection, parent, host, inherited);
     try {
-      transaction.#isSavepoint = parent instanceof Session && (transaction.isNested || (await link.inTransaction()));
-      if (transaction.#isSavepoint) await host.control(link, `savepoint ${transaction.#savepoint}`);
+      transaction.#isSavepoint =
+        parent instanceof Session && (transaction.isNested || (await connection.inTransaction()));
+      if (transaction.#isSavepoint) await host.control(connection, `savepoint ${transaction.#savepoint}`);
       else {
-        for (const sql of link.dialect.begin(options.isolation, options.readOnly ?? false))
-          await host.control(link, sql);
+        for (const sql of connection.dialect.begin(options.isolation, options.readOnly ?? false))
+          await host.control(connection, sql);
       }
       return transaction;
     } catch (error) {
-      await parent.noteFailure?.(link, error);
-      parent.release(link);
+      await parent.noteFailure?.(connection, error);
+      parent.release(connection);
       throw asBeforeCommit(error);
     }
   }
@@ -93,18 +94,18 @@ export class Transaction extends Session {
     return (this.#over ??= new Promise((resolve) => (this.#onOver = resolve)));
   }
 
-  override release(link: Link): void {
+  override release(connection: Connection): void {
     this.undo.loosen();
-    super.release(link);
+    super.release(connection);
   }
 
   get #savepoint(): string {
     return `relata_${this.#depth}`;
   }
 
-  async noteFailure(link: Link, cause: unknown): Promise<void> {
-    if (!link.alive || !(await link.inTransaction())) this.#failAll(asBeforeCommit(cause));
-    else if (link.errorsSpoilTransactions) this.#failure ??= { cause };
+  async noteFailure(connection: Connection, cause: unknown): Promise<void> {
+    if (!connection.alive || !(await connection.inTransaction())) this.#failAll(asBeforeCommit(cause));
+    else if (connection.errorsSpoilTransactions) this.#failure ??= { cause };
   }
 
   async commit(): Promise<void> {
@@ -115,9 +116,9 @@ export class Transaction extends Session {
       throw refusal;
     }
     try {
-      await this.#host.control(this.link, this.#isSavepoint ? `release savepoint ${this.#savepoint}` : 'commit');
+      await this.#host.control(this.connection, this.#isSavepoint ? `release savepoint ${this.#savepoint}` : 'commit');
     } catch (cause) {
-      if (this.#isSavepoint || this.link.alive) {
+      if (this.#isSavepoint || this.connection.alive) {
         await this.#rollBack();
         throw asBeforeCommit(cause);
       }
@@ -152,7 +153,7 @@ export class Transaction extends Session {
 
   protected override refusal(): Error | undefined {
     if (this.#abandoned) return new TransactionError(FINISHED);
-    if (!this.#failure && this.link.alive) return this.#outer?.refusal();
+    if (!this.#failure && this.connection.alive) return this.#outer?.refusal();
     if (!this.#failure)
       return new ConnectionError('The connection was lost, and the transaction with it. Nothing in it was stored.');
     const { cause } = this.#failure;
@@ -174,20 +175,20 @@ export class Transaction extends Session {
   }
 
   async #rollBack(): Promise<void> {
-    const { link } = this;
+    const { connection } = this;
     // While its locks still keep other saves of these models back.
     this.undo.undo();
     try {
       if (!this.#isSavepoint) {
-        if (link.alive) await this.#host.control(link, 'rollback');
+        if (connection.alive) await this.#host.control(connection, 'rollback');
       } else if (!this.#outer?.refusal()) {
-        await this.#host.control(link, `rollback to savepoint ${this.#savepoint}`);
-        await this.#host.control(link, `release savepoint ${this.#savepoint}`);
+        await this.#host.control(connection, `rollback to savepoint ${this.#savepoint}`);
+        await this.#host.control(connection, `release savepoint ${this.#savepoint}`);
       }
     } catch (cause) {
       if (this.#outer) this.#failAll(cause);
       // The engine may have ended the transaction itself. If it has not, dropping the connection does.
-      else if (link.alive && (await link.inTransaction())) link.destroy();
+      else if (connection.alive && (await connection.inTransaction())) connection.destroy();
     }
     this.undo.undo();
     await this.#giveBack();
@@ -196,15 +197,15 @@ export class Transaction extends Session {
   }
 
   async #giveBack(): Promise<void> {
-    const { link } = this;
+    const { connection } = this;
     if (!this.#outer) {
-      const reset = link.dialect.afterTransaction(this.options.readOnly ?? false);
-      if (reset && link.alive) await this.#host.control(link, reset);
+      const reset = connection.dialect.afterTransaction(this.options.readOnly ?? false);
+      if (reset && connection.alive) await this.#host.control(connection, reset);
     }
     this.undo.clear();
     this.isOver = true;
     this.#onOver?.();
-    this.parent.release(link);
+    this.parent.release(connection);
   }
 
   /** Every callback runs, even after one that throws. */

@@ -1,4 +1,4 @@
-import { weakly } from './weak.js';
+import { weakly } from '../support/pauses.js';
 
 const MOST_HELD = 1000;
 

@@ -1,17 +1,17 @@
-import type { Link } from '../drivers/driver.js';
+import type { Connection } from '../drivers/connection.js';
 
 /** Lends a connection to one borrower at a time. */
 export interface Lender {
   /** A connection, if one is free and nobody is waiting. */
-  tryAcquire(): Link | undefined;
-  acquire(signal?: AbortSignal): Promise<Link>;
-  release(link: Link): void;
+  tryAcquire(): Connection | undefined;
+  acquire(signal?: AbortSignal): Promise<Connection>;
+  release(connection: Connection): void;
   /** Hears of a statement that failed, before its connection is released. */
-  noteFailure?(link: Link, error: unknown): Promise<void>;
+  noteFailure?(connection: Connection, error: unknown): Promise<void>;
 }
 
 export interface Waiter {
-  resolve(link: Link): void;
+  resolve(connection: Connection): void;
   reject(error: unknown): void;
 }
 
@@ -33,7 +33,7 @@ export class WaitQueue {
     return this.#length;
   }
 
-  wait(signal?: AbortSignal, limit?: { ms: number; error(): Error }): Promise<Link> {
+  wait(signal?: AbortSignal, limit?: { ms: number; error(): Error }): Promise<Connection> {
     return new Promise((resolve, reject) => {
       const abort = (): void => place.reject(signal?.reason);
       const timer = limit && setTimeout(() => place.reject(limit.error()), limit.ms);

@@ -1,6 +1,7 @@
 import { ConnectionError } from '../errors.js';
 import type { DialectName } from '../sql/dialect.js';
 import { kindOf, quoted, suggestion } from '../support/wording.js';
+import type { Driver } from './contract.js';
 
 /** TLS settings, as `node:tls` takes them. */
 export interface TlsOptions {
@@ -28,6 +29,17 @@ export interface ConnectionConfig {
   /** `true` encrypts and verifies the server's certificate. */
   ssl?: boolean | TlsOptions;
 }
+
+/** A database that a driver of your own leads to. */
+export interface DriverConfig extends Omit<
+  ConnectionOptions,
+  'replicas' | 'driverOptions' | 'preparedStatements' | 'mustExist'
+> {
+  driver: Driver;
+}
+
+/** Where a database is, or which driver knows that. */
+export type Address = ConnectionConfig & { readonly driver?: Driver };
 
 /** How many connections are kept, and how long they are waited for. */
 export interface PoolOptions {
@@ -72,6 +84,8 @@ export interface ConnectionOptions {
   engine?: string;
   /** Encrypts and signs the cursors of `cursorPaginate`, which can otherwise be read. */
   cursorSecret?: string;
+  /** Default on. `false` turns generated code and the drivers' shortcuts off, for the whole process and for good. */
+  fastPaths?: boolean;
   /** Handed to the driver. */
   driverOptions?: Record<string, unknown>;
 }
@@ -122,8 +136,10 @@ const OPTION_CHECKS: Record<keyof ConnectionOptions, Check> = {
   strict: SWITCH,
   engine: WORD,
   cursorSecret: ['text that is not empty', (value) => typeof value === 'string' && value !== ''],
+  fastPaths: SWITCH,
   driverOptions: OBJECT,
 };
+const DRIVERS_OWN = [...Object.keys(CONFIG_CHECKS), 'replicas', 'driverOptions', 'preparedStatements', 'mustExist'];
 
 /** Splits a config object, which may hold options too, and refuses whatever is misspelt or of the wrong type. */
 export function checkedSettings(
@@ -136,6 +152,25 @@ export function checkedSettings(
   check(all.pool ?? {}, POOL_CHECKS, 'pool.');
   const pick = (checks: object): object => Object.fromEntries(Object.entries(all).filter(([key]) => key in checks));
   return [pick(CONFIG_CHECKS) as ConnectionConfig, pick(OPTION_CHECKS)];
+}
+
+/** As `checkedSettings`, for the settings beside a user's driver. */
+export function checkedDriverSettings(driver: Driver, given: object): [Address, ConnectionOptions] {
+  if (typeof driver?.connect !== 'function') {
+    throw new ConnectionError(
+      `The connection option driver must be an object with a dialect and a connect method; it was given ${kindOf(driver)}.`,
+    );
+  }
+  const { dialect = null, maxConnections } = driver;
+  check({ dialect, maxConnections }, { dialect: CONFIG_CHECKS.dialect, maxConnections: whole(1) }, 'driver.');
+  const [stray] = Object.entries(given).find(([key, value]) => value !== undefined && DRIVERS_OWN.includes(key)) ?? [];
+  if (stray) {
+    throw new ConnectionError(
+      `A driver makes its own connections, so ${stray} cannot be given beside it. Remove one of them.`,
+    );
+  }
+  const [config, options] = checkedSettings({ dialect: driver.dialect }, given);
+  return [{ ...config, driver }, options];
 }
 
 function check(given: object, checks: Record<string, Check>, path: string): void {

@@ -1,16 +1,16 @@
 import { ConnectionError } from '../errors.js';
 import type { SqlValue } from '../sql/codec.js';
-import type { Dialect } from '../sql/dialect.js';
 import type { SortKind, Statement } from '../sql/statement.js';
 import type { MaybePromise } from '../support/maybe-promise.js';
 import type { ConnectionConfig, ConnectionOptions } from './config.js';
+import type { DriverConnection, DriverResult } from './contract.js';
 
 export type Row = SqlValue[];
 
 /** Takes rows as they arrive, in place of `Result.rows`. `names` is filled only for a statement that needs them. */
 export type RowSink = (row: Row, names: readonly string[]) => void;
 
-export interface Result {
+export interface Result extends DriverResult {
   readonly rows: Row[];
   /** Filled only for a statement that needs them. */
   readonly names: readonly string[];
@@ -23,6 +23,10 @@ export interface Result {
 }
 
 export const NO_NAMES: readonly string[] = Object.freeze([]);
+
+export function noRows(): Result {
+  return { rows: [], names: NO_NAMES, affected: 0 };
+}
 
 /** The most prepared statements that one connection keeps. */
 export const STATEMENT_CACHE_SIZE = 200;
@@ -42,41 +46,32 @@ export interface Limits {
   readonly signal?: AbortSignal;
 }
 
-/** One open connection. It runs one statement at a time, and throws only Relata's errors. */
-export interface Link {
-  readonly dialect: Dialect;
-  /** False once it can run no more statements. */
-  readonly alive: boolean;
-  /** After a failed statement, a transaction can only roll back, wholly or to a savepoint. */
-  readonly errorsSpoilTransactions?: boolean;
-  run(statement: Statement, sink?: RowSink): MaybePromise<Result>;
-  /** For an engine that runs in this process, and so cannot be stopped from outside. */
-  runWithin?(limits: Limits, statement: Statement, sink?: RowSink): MaybePromise<Result>;
-  /** Asks the server to stop the running statement. Never rejects. */
-  cancel?(): Promise<void>;
-  /** Whether a transaction is open, whoever began it. Never rejects. */
-  inTransaction(): MaybePromise<boolean>;
-  /** Whether the server takes writes, unlike a standby. */
-  isWritable(): MaybePromise<boolean>;
-  /** Says goodbye to the server. Never rejects. */
-  close(): MaybePromise<void>;
-  /** Drops the connection at once; a running statement rejects. */
-  destroy(): void;
+export const EXACT = Symbol('exact');
+
+/** A connection of one of Relata's own drivers. It reads a statement's hints, and its results need no checking. */
+export interface ExactConnection extends DriverConnection {
+  readonly [EXACT]: true;
+  run(statement: Statement): MaybePromise<Result>;
+  stream(statement: Statement, sink: RowSink): MaybePromise<Result>;
 }
 
-/** Runs the first statements of a connection, and drops it if they fail or the server falls silent. */
-export async function greet<T>(link: Link, endpoint: Endpoint, work: () => MaybePromise<T>): Promise<T> {
-  // Twice the drivers' own limit for the handshake, whose error says more.
+/** Runs the first steps of a connection, and drops it if they fail or the server falls silent. */
+export async function handshake<T>(
+  connection: { destroy(): void },
+  endpoint: Endpoint,
+  work: () => MaybePromise<T>,
+): Promise<T> {
+  // Twice the drivers' own limit for logging in, whose error says more.
   const limitMs = 2 * endpoint.connectTimeoutMs;
   let silence: Error | undefined;
   const timer = setTimeout(() => {
     silence = new Error(`no answer in ${limitMs} ms`);
-    link.destroy();
+    connection.destroy();
   }, limitMs);
   try {
     return await work();
   } catch (error) {
-    link.destroy();
+    connection.destroy();
     throw silence ?? error;
   } finally {
     clearTimeout(timer);

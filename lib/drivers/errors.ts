@@ -5,6 +5,7 @@ import { HIDDEN, withoutValues } from './hidden-values.js';
 
 const LONGEST_SQL_SHOWN = 600;
 const OUTCOME_UNKNOWN = ' The statement may or may not have taken effect.';
+const PASSWORD = /(?<=:\/\/[^\s:/]*:)\S+(?=@)|(?<=(?:password|token)=)\S+/gi;
 /** The properties of the drivers' errors that cannot hold a value. */
 const HARMLESS = /^(stack|name|code|errno|syscall|fatal|sqlState|severity|schema|table|column|dataType|constraint)$/;
 
@@ -31,6 +32,11 @@ function conceal(error: unknown, statement: Statement, names?: readonly (string 
   const shown = withoutValues(message, statement, names);
   // Even a COMMIT can fail over an earlier statement's value. A change of schema has none, and its details help.
   if (!(error instanceof Error) || (statement.effect === 'schema' && statement.bindings.length === 0)) return shown;
+  reword(error, message, shown);
+  return shown;
+}
+
+function reword(error: Error, message: string, shown: string): void {
   const stack = textOf(error.stack);
   const at = stack.indexOf(message);
   Reflect.set(error, 'stack', `${error.name}: ${shown}${at > 0 ? stack.slice(at + message.length) : ''}`);
@@ -39,7 +45,6 @@ function conceal(error: unknown, statement: Statement, names?: readonly (string 
     let value: unknown = Reflect.get(error, key);
     Reflect.defineProperty(error, key, { enumerable: false, get: () => value, set: (next) => (value = next) });
   }
-  return shown;
 }
 
 /** Anything can be thrown, and not everything can be made text. */
@@ -73,6 +78,10 @@ export function asBeforeCommit(error: unknown): unknown {
 
 export function cannotConnect(endpoint: Endpoint, cause: unknown, fix: string): ConnectionError {
   // A failure on every address of a host has no message of its own.
-  const { message, code } = cause as Error & { code?: string };
-  return new ConnectionError(`Cannot connect to ${endpoint.label}: ${message || code}. ${fix}`, { cause });
+  const { message, code, input } = Object(cause) as { message?: string; code?: string; input?: unknown };
+  const reason = textOf(message || code || cause);
+  // A user's driver may be given a URL, and its library repeat that.
+  const shown = reason.replace(PASSWORD, HIDDEN);
+  if (cause instanceof Error && (shown !== reason || input !== undefined)) reword(cause, reason, shown);
+  return new ConnectionError(`Cannot connect to ${endpoint.label}: ${shown}. ${fix}`, { cause });
 }

@@ -1,5 +1,6 @@
 import { AsyncResource } from 'node:async_hooks';
 import type { Statement } from '../sql/statement.js';
+import { fastPaths } from '../support/fast-paths.js';
 import type { Row } from './driver.js';
 
 const ROWS_PER_PREVIEW = 128;
@@ -12,7 +13,7 @@ export class Previews {
   #count = 0;
 
   static for({ preview }: Statement): Previews | undefined {
-    return preview && new Previews(preview);
+    return preview && fastPaths ? new Previews(preview) : undefined;
   }
 
   private constructor(preview: NonNullable<Statement['preview']>) {

@@ -3,6 +3,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { DB } from 'relata';
 import { Executor } from '../../lib/connection/executor.js';
+import { turnOffFastPaths } from '../../lib/support/fast-paths.js';
+import { plainDriver } from '../drivers/plain/index.js';
 import { dialectNamed } from '../../lib/sql/dialects/index.js';
 import { MysqlDialect } from '../../lib/sql/dialects/mysql.js';
 
@@ -10,6 +12,13 @@ import { MysqlDialect } from '../../lib/sql/dialects/mysql.js';
 const forcedMysql = process.env.MYSQL_CAPABILITIES === 'mysql8' ? new MysqlDialect('mariadb', 'mysql') : undefined;
 /** `POSTGRES_POOLER=1` says that `POSTGRES_URL` leads to a pooler in transaction mode. */
 const isPooled = process.env.POSTGRES_POOLER === '1';
+/** `DRIVERS=plain` connects through the drivers in `spec/drivers/plain/`, which are written as a user's would be. */
+const isPlain = process.env.DRIVERS === 'plain';
+/** Only Relata's own drivers take these, so a spec that gives one keeps its driver. */
+const OWN_DRIVERS_OPTIONS = ['replicas', 'driverOptions', 'preparedStatements', 'mustExist'];
+/** `FAST_PATHS=off` does for the whole run what the option `fastPaths: false` does. */
+export const hasFastPaths = process.env.FAST_PATHS !== 'off';
+if (!hasFastPaths) turnOffFastPaths();
 
 const wanted = process.env.ENGINES?.split(',');
 const isWanted = (name) => !wanted || wanted.includes(name);
@@ -40,6 +49,7 @@ export class Engine {
     this.can = {
       ...(name === 'mysql' ? mysqlDialect : dialectNamed(name)).capabilities,
       server: isServer,
+      fastPaths: hasFastPaths,
       /** A connection keeps its server session, with its settings, locks and prepared statements. */
       sessions: hasSessions,
       errorAbortsTransaction: name === 'postgres',
@@ -91,7 +101,9 @@ export class Engine {
 
   /** `DB.connect`, with what this engine needs. Without `url`, it connects to the current suite's database. */
   connect(options = {}, url = this.url) {
-    const database = DB.connect(url, { ...this.options, ...options });
+    const all = { ...this.options, ...options };
+    const keepsDriver = !isPlain || OWN_DRIVERS_OPTIONS.some((name) => name in all);
+    const database = DB.connect(keepsDriver ? url : { driver: plainDriver(this.name, url) }, all);
     if (this.name === 'mysql' && forcedMysql) database.executor.forceDialect(forcedMysql);
     return database;
   }

@@ -1,56 +1,40 @@
 import type { Socket } from 'node:net';
 import type mysql from 'mysql2';
-import * as errors from '../../errors.js';
+import { QueryError } from '../../errors.js';
 import type { Dialect } from '../../sql/dialect.js';
-import { blankInert, splitAtMarks } from '../../sql/raw-text.js';
+import { blankInert } from '../../sql/raw-text.js';
 import { isWildcard } from '../../sql/statement.js';
 import type { CompiledStatement, Statement } from '../../sql/statement.js';
-import { NO_NAMES, STATEMENT_CACHE_SIZE, greet, missingDriver } from '../driver.js';
-import type { Endpoint, Link, Result, Row, RowSink } from '../driver.js';
-import { cannotConnect, lostConnection, queryError } from '../errors.js';
+import { fastPaths } from '../../support/fast-paths.js';
+import type { Driver } from '../contract.js';
+import { EXACT, NO_NAMES, STATEMENT_CACHE_SIZE, missingDriver } from '../driver.js';
+import type { Endpoint, ExactConnection, Result, Row, RowSink } from '../driver.js';
+import { queryError } from '../errors.js';
 import { MANY_VALUES, StatementCache } from '../statement-cache.js';
+import { withValues } from './connection.js';
+import type { MysqlHints } from './connection.js';
 import { ParameterTypes } from './parameters.js';
 import { namesOf, normalized, resultOf } from './results.js';
 import type { Outcome } from './results.js';
 import { DirectReading } from './rows.js';
-import { FLAVOURS, roleOf, startSession } from './session.js';
+import { FLAVOURS, isRefusal } from './session.js';
 
-const ERROR_CLASSES: Record<number, typeof errors.QueryError> = {
-  1062: errors.UniqueViolationError,
-  1586: errors.UniqueViolationError,
-  1216: errors.ForeignKeyViolationError,
-  1217: errors.ForeignKeyViolationError,
-  1451: errors.ForeignKeyViolationError,
-  1452: errors.ForeignKeyViolationError,
-  1048: errors.NotNullViolationError,
-  1364: errors.NotNullViolationError,
-  3819: errors.CheckViolationError,
-  4025: errors.CheckViolationError,
-  1213: errors.DeadlockError,
-  1020: errors.SerializationFailureError,
-  3101: errors.SerializationFailureError,
-  1205: errors.QueryTimeoutError,
-  1317: errors.QueryTimeoutError,
-  1969: errors.QueryTimeoutError,
-  3024: errors.QueryTimeoutError,
-  3572: errors.QueryTimeoutError,
-};
-/** Shutting down, a cluster node that is not ready, an oversized packet, a commit in doubt, killed, idle too long. */
-const CONNECTION_ENDED = new Set([1053, 1047, 1153, 1180, 1927, 3169, 4031]);
 /** Of a kind that cannot be prepared, over the server's limit for all clients, or stale. */
 const NOT_PREPARED = new Set([1295, 1461, 1615]);
 /** These run other statements, which may commit before one of them fails in such a way. */
 const RUNS_OTHERS = /^\s*(call|begin|execute|if|case|while|repeat|loop|for)\b/i;
-const LOCK_WAIT_TIMEOUT = 1205;
-const FORBIDDEN_BY_SETTING = new Set([1290, 1836]);
-const SUBQUERY_HAS_SEVERAL_ROWS = 1242;
 const IN_TRANSACTION = 1;
 const GIVES_ROWS = /^[\s(]*(select|with|call)\b|\breturning\b/i;
 
 /** How a statement is sent: prepared and kept, prepared for one run with its values in its text, or as text. */
 type Route = 'kept' | 'once' | 'text';
 
-export async function openMysql(endpoint: Endpoint): Promise<Link> {
+/** The driver for `mysql2`. */
+export function mysqlDriver(endpoint: Endpoint): Driver {
+  return { dialect: 'mysql', connect: () => open(endpoint) };
+}
+
+async function open(endpoint: Endpoint): Promise<Mysql2> {
   const { default: driver } = await import('mysql2').catch(missingDriver('mysql2'));
   const { host, port, socket, database, user, password, ssl, options } = endpoint;
   const tls = typeof ssl === 'object' ? ssl : {};
@@ -69,6 +53,7 @@ export async function openMysql(endpoint: Endpoint): Promise<Link> {
       maxPreparedStatements: STATEMENT_CACHE_SIZE,
       trace: false,
       ...options.driverOptions,
+      ...(!fastPaths && { disableEval: true }),
       rowsAsArray: true,
       dateStrings: true,
       jsonStrings: true,
@@ -79,57 +64,60 @@ export async function openMysql(endpoint: Endpoint): Promise<Link> {
     if (ssl) Object.assign(socketOf(connection), { _host: tls.servername ?? host });
     return connection;
   };
-  try {
-    const link = new MysqlLink(connect, endpoint);
-    await greet(link, endpoint, () => link.start(driver.Charsets));
-    return link;
-  } catch (cause) {
-    throw cannotConnect(endpoint, cause, 'Check that the server is running, and the URL or config.');
-  }
+  return new Mysql2(connect, endpoint, driver.Charsets);
 }
 
-class MysqlLink implements Link {
-  dialect: Dialect = FLAVOURS.mysql.dialect;
+class Mysql2 implements ExactConnection, MysqlHints {
+  readonly [EXACT] = true;
+  readonly collation: string;
   alive = true;
   readonly #connect: () => mysql.Connection;
   readonly #connection: mysql.Connection;
   readonly #endpoint: Endpoint;
-  /** Rejects the running statement; the driver tells neither a streaming nor a destroyed one that its link is gone. */
+  /** Rejects the running statement; the driver tells neither a streaming nor a destroyed one that its connection is gone. */
   #abort: ((error: Error) => void) | undefined;
-  #isClusterNode = false;
+  #dialect: Dialect = FLAVOURS.mysql.dialect;
   /** Only where the server fixes the types of a prepared statement's values. */
   #parameterTypes: ParameterTypes | undefined;
   /** The driver's own cache goes by number alone. */
   readonly #large = new StatementCache<{ sql: string; used: boolean }>(({ sql }) => this.#connection.unprepare(sql));
 
-  constructor(connect: () => mysql.Connection, endpoint: Endpoint) {
+  constructor(connect: () => mysql.Connection, endpoint: Endpoint, collations: object) {
     this.#connect = connect;
     this.#connection = connect();
     this.#endpoint = endpoint;
     this.#connection.on('error', (error) => this.#die(error));
     this.#connection.on('end', () => (this.alive = false));
-  }
-
-  async start(collations: object): Promise<void> {
     // Read before the server answers, since the driver then follows whatever character set that reports.
     const { charsetNumber } = this.#connection.config;
-    const [greeted] = Object.entries(collations).find(([name, id]) => id === charsetNumber && name.includes('_')) ?? [];
-    this.dialect = await startSession(this.#ask, this.#endpoint.options, greeted?.toLowerCase() ?? 'binary');
-    if (this.dialect === FLAVOURS.mysql.dialect)
+    const [asked] = Object.entries(collations).find(([name, id]) => id === charsetNumber && name.includes('_')) ?? [];
+    this.collation = asked?.toLowerCase() ?? 'binary';
+  }
+
+  useDialect(dialect: Dialect): void {
+    this.#dialect = dialect;
+    if (dialect === FLAVOURS.mysql.dialect)
       this.#parameterTypes = new ParameterTypes((sql) => this.#connection.unprepare(sql));
+  }
+
+  stream(statement: Statement, sink: RowSink): Promise<Result> {
+    return this.run(statement, sink);
   }
 
   run(statement: Statement, sink?: RowSink): Promise<Result> {
     return new Promise((resolve, reject) => {
       const fail = (error: unknown): void => {
         this.#abort = undefined;
-        reject(this.#translate(error, statement));
+        // The driver gives up the connection over a column named like `__proto__`.
+        const isOverName = error instanceof Error && error.message.startsWith('The field name') && !isRefusal(error);
+        reject(isOverName ? queryError(QueryError, error, statement) : error);
       };
       const send = (route: Route): void => {
-        const sql = route === 'kept' ? statement.sql : this.#withValues(statement);
+        const sql = route === 'kept' ? statement.sql : withValues(statement, this.#dialect);
         let direct: DirectReading | undefined;
         const mayHaveRun = (): boolean =>
-          !!(command as { statement?: object }).statement && RUNS_OTHERS.test(blankInert(sql, this.dialect.inert));
+          (!fastPaths || !!(command as { statement?: object }).statement) &&
+          RUNS_OTHERS.test(blankInert(sql, this.#dialect.inert));
         const settle = (error: mysql.QueryError | null, outcome: unknown, fields?: mysql.FieldPacket[]): void => {
           // The driver calls this where nothing would catch an error.
           try {
@@ -138,7 +126,6 @@ class MysqlLink implements Link {
               this.#abort = undefined;
               resolve(resultOf(outcome as Outcome, fields, statement, direct?.isUsed));
             } else if (route !== 'text' && NOT_PREPARED.has(error.errno ?? 0) && !mayHaveRun()) send('text');
-            else if (this.#isClusterNode && error.errno === LOCK_WAIT_TIMEOUT) void this.#blame(error).then(fail);
             else fail(error);
           } catch (thrown) {
             fail(thrown);
@@ -151,7 +138,7 @@ class MysqlLink implements Link {
             ? this.#connection.query(sql, callback)
             : this.#connection.execute(sql, (route === 'kept' ? statement.bindings : []) as never[], callback);
         if (sink) stream(command, statement, sink, settle);
-        else if (route !== 'text') direct = new DirectReading(command, statement);
+        else if (route !== 'text' && fastPaths) direct = new DirectReading(command, statement);
       };
       this.#abort = fail;
       send(this.#routeOf(statement));
@@ -160,16 +147,12 @@ class MysqlLink implements Link {
 
   /** Some errors end the whole transaction, and which ones depends on the server's settings; so the server is asked. */
   inTransaction(): Promise<boolean> {
-    return this.#ask<mysql.ResultSetHeader>('do 0').then(
-      ({ serverStatus }) => (serverStatus & IN_TRANSACTION) !== 0,
-      () => (this.destroy(), false),
-    );
-  }
-
-  async isWritable(): Promise<boolean> {
-    const { isWritable, isClusterNode } = await roleOf(this.#ask);
-    this.#isClusterNode = isClusterNode;
-    return isWritable;
+    return new Promise((resolve, reject) => {
+      this.#abort = reject;
+      this.#connection.query<mysql.ResultSetHeader>('do 0', (error, answer) =>
+        error ? reject(error) : resolve((answer.serverStatus & IN_TRANSACTION) !== 0),
+      );
+    });
   }
 
   async cancel(): Promise<void> {
@@ -183,29 +166,15 @@ class MysqlLink implements Link {
 
   async close(): Promise<void> {
     if (this.alive) await new Promise((resolve) => this.#connection.end(resolve));
-    this.alive = false;
     // The user's own stream need not be a socket.
-    const socket = socketOf(this.#connection);
-    socket.end(() => socket.destroy());
+    socketOf(this.#connection).end();
+    this.destroy();
   }
 
   destroy(): void {
     drop(this.#connection);
     this.#die(new Error('the connection was closed'));
   }
-
-  /** A node that waits in vain for its cluster reports that as a lock's timeout. */
-  async #blame(timeout: Error): Promise<Error> {
-    const isServing = await this.isWritable().catch(() => false);
-    return isServing ? timeout : new Error('the node is cut off from its cluster', { cause: timeout });
-  }
-
-  /** Runs a statement of the link's own, and gives the driver's answer as it is. */
-  readonly #ask = <Answer = Row[]>(sql: string): Promise<Answer> =>
-    new Promise((resolve, reject) => {
-      this.#abort = reject;
-      this.#connection.query(sql, (error, answer) => (error ? reject(error) : resolve(answer as Answer)));
-    });
 
   #die(error: Error): void {
     this.alive = false;
@@ -225,43 +194,13 @@ class MysqlLink implements Link {
     // Such a server takes a selected value for text, and bytes would come back as that.
     if (this.#parameterTypes && effect === 'read' && bindings.some((value) => value instanceof Uint8Array))
       return false;
-    return bindings.length <= this.dialect.capabilities.maxBindings && (effect === 'read' || bindings.length > 0);
+    return bindings.length <= this.#dialect.capabilities.maxBindings && (effect === 'read' || bindings.length > 0);
   }
 
   #beforeExecuting({ sql, bindings }: Statement): void {
     if (this.#parameterTypes) this.#parameterTypes.expect(sql, bindings);
     else if (bindings.length > MANY_VALUES && !this.#large.get(sql))
       this.#large.add(sql, { sql, used: false }, bindings.length);
-  }
-
-  #withValues({ sql, bindings }: Statement): string {
-    if (bindings.length === 0) return sql;
-    const [first, ...rest] = splitAtMarks(sql, this.dialect.inert);
-    return first + rest.map((piece, index) => this.dialect.literal(bindings[index]) + piece).join('');
-  }
-
-  #translate(thrown: unknown, statement: Statement): Error {
-    const error = Object(thrown) as Partial<mysql.QueryError>;
-    const { errno = 0, message = '' } = error;
-    if (error.fatal || !error.sqlState || CONNECTION_ENDED.has(errno)) {
-      this.destroy();
-      if (thrown instanceof errors.RelataError) return thrown;
-      // The driver gives up the connection over a column named like `__proto__`.
-      if (/^The field name/.test(message)) return queryError(errors.QueryError, thrown, statement);
-      return lostConnection(this.#endpoint, thrown, statement);
-    }
-    // The server has become a standby: the next connection looks for the primary again.
-    if (FORBIDDEN_BY_SETTING.has(errno) && /read.only/i.test(message)) this.destroy();
-    if (errno === SUBQUERY_HAS_SEVERAL_ROWS && statement.onConflict === 'update') {
-      const clash = new Error('A row clashes with a stored one in a unique index other than that of uniqueBy', {
-        cause: error,
-      });
-      return queryError(errors.UniqueViolationError, clash, statement);
-    }
-    const name = /^(?:Duplicate entry .* for key|Field|Check constraint) '([^']+)'(?: [a-z' ]+\.?)?$/s.exec(
-      message,
-    )?.[1];
-    return queryError(ERROR_CLASSES[errno], error, statement, [name]);
   }
 }
 

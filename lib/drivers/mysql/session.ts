@@ -44,13 +44,13 @@ export const FLAVOURS = {
 /** The refused settings that the process has been warned of. */
 const reported = new Set<string>();
 
-/** Sets all that Relata relies on. `greeted` is the collation that the driver asked for, and so encodes text by. */
-export async function startSession(ask: Ask, options: ConnectionOptions, greeted: string): Promise<Dialect> {
+/** Sets all that Relata relies on. `asked` is the collation that the driver asked for, and so encodes text by. */
+export async function startSession(ask: Ask, options: ConnectionOptions, asked: string): Promise<Dialect> {
   // MariaDB can be set to report any version, but only it runs this kind of comment.
   const version = String(await ask(`select version() /*M! , 'MariaDB' */ limit 1`));
   const { dialect, mode, settings } = FLAVOURS[/mariadb/i.test(version) ? 'mariadb' : 'mysql'];
   const modes = `${options.strict === false ? '' : `${STRICT_MODES},`}NO_AUTO_VALUE_ON_ZERO,NO_ENGINE_SUBSTITUTION,${mode}`;
-  const [charset] = greeted.split('_');
+  const [charset] = asked.split('_');
   // After a statement that begins with SET NAMES, the driver may spend another on asking what became of it.
   const first = [`time_zone = '+00:00'`, `names '${charset}'`];
   // Bound values take the collation of SET NAMES, and would clash with literals that had another. Results keep the
@@ -59,14 +59,14 @@ export async function startSession(ask: Ask, options: ConnectionOptions, greeted
     collation.startsWith(`${charset}_`)
       ? `names '${charset}' collate '${collation}', character_set_results = '${charset}'`
       : `collation_connection = '${collation}'`;
-  const optional = [collating(greeted), ...SETTINGS, ...settings];
+  const optional = [collating(asked), ...SETTINGS, ...settings];
   const last = ['autocommit = 1', `sql_mode = '${modes}'`];
   if (options.collation) last.push(collating(options.collation));
 
   const set = (...list: string[]): Promise<unknown> => ask(`set ${list.join(', ')}`);
   await set(...first, ...optional, ...last).catch(async (error: unknown) => {
     // A proxy or an older server may lack a setting, and an administrator may have put a ceiling on one.
-    throwUnlessRefusal(error);
+    if (!isRefusal(error)) throw error;
     await set(...first);
     for (const setting of optional) await set(setting).catch((refusal: Error) => doWithout(setting, refusal));
     await set(...last);
@@ -80,16 +80,17 @@ function atLeast(variable: string, ...floors: (number | string)[]): string {
 }
 
 function doWithout(setting: string, refusal: Error): void {
-  throwUnlessRefusal(refusal);
+  if (!isRefusal(refusal)) throw refusal;
   if (reported.has(setting)) return;
   reported.add(setting);
   const message = `The server refused to set ${setting.split(' ')[0]}, so its own value holds: ${refusal.message}`;
   process.emitWarning(message, { code: 'RELATA_SETTING_REFUSED' });
 }
 
-function throwUnlessRefusal(error: unknown): void {
-  const { fatal, sqlState } = error as { fatal?: boolean; sqlState?: string };
-  if (fatal || !sqlState) throw error;
+/** Whether the server said no, and the connection goes on. Clients number their own errors from 2000. */
+export function isRefusal(error: unknown): boolean {
+  const { fatal, sqlState, errno = 0 } = Object(error) as { fatal?: boolean; sqlState?: string; errno?: number };
+  return !fatal && (!!sqlState || (errno >= 1000 && (errno < 2000 || errno >= 3000)));
 }
 
 /** A Galera node that has lost its cluster still takes connections, and refuses every statement on a table. */

@@ -1,5 +1,5 @@
-import type mysql from 'mysql2';
 import type { SortKind } from '../../sql/statement.js';
+import type { DriverColumn } from '../contract.js';
 
 const ENUM_OR_SET = 256 | 2048;
 /** By column type. */
@@ -8,10 +8,10 @@ const STRINGS = new Set([15, 245, 249, 250, 251, 252, 253, 254, 255]);
 /** No index holds a longer value whole, so none is lost by ordering a longer column by an expression. */
 const LONGEST_INDEXED_BYTES = 4 * 3072;
 
-export function sortKindOf({ columnType = 0, columnLength = 0, flags, orgName }: mysql.FieldPacket): SortKind {
-  if (columnType === BIT || columnType === YEAR || (flags as number) & ENUM_OR_SET) return 'ordinal';
-  if (columnType === FLOAT) return 'float';
-  if (columnType === DECIMAL) return 'decimal';
-  if (!STRINGS.has(columnType)) return undefined;
-  return columnLength > LONGEST_INDEXED_BYTES ? 'prefix' : orgName ? undefined : 'computed';
+export function sortKindOf({ type, length = 0, flags = 0, originalName }: DriverColumn): SortKind {
+  if (type === BIT || type === YEAR || flags & ENUM_OR_SET) return 'ordinal';
+  if (type === FLOAT) return 'float';
+  if (type === DECIMAL) return 'decimal';
+  if (!STRINGS.has(type as number)) return undefined;
+  return length > LONGEST_INDEXED_BYTES ? 'prefix' : originalName ? undefined : 'computed';
 }

@@ -1,48 +1,38 @@
 import type pg from 'pg';
-import * as errors from '../../errors.js';
-import { dialectNamed } from '../../sql/dialects/index.js';
 import type { Statement } from '../../sql/statement.js';
-import { STATEMENT_CACHE_SIZE, greet, missingDriver } from '../driver.js';
-import type { Endpoint, Link, Result, RowSink } from '../driver.js';
-import { cannotConnect, lostConnection, queryError } from '../errors.js';
+import { fastPaths } from '../../support/fast-paths.js';
+import type { Driver } from '../contract.js';
+import { EXACT, STATEMENT_CACHE_SIZE, handshake, missingDriver } from '../driver.js';
+import type { Endpoint, ExactConnection, Result, Row, RowSink } from '../driver.js';
 import { requireChannelBinding } from './binding.js';
 import { requestCancel } from './cancel.js';
 import type { Client } from './cancel.js';
+import type { PostgresHints } from './connection.js';
 import { KeptStatements, guardSearch } from './kept.js';
 import type { Kept } from './kept.js';
 import { MessageRouter } from './messages.js';
 import { widerTypes } from './numbers.js';
 import { PostgresQuery } from './query.js';
 import type { Channel, Sent, Wire } from './query.js';
-import { SessionSettings } from './session.js';
 import { INTEGERS } from './types.js';
 
-const ERROR_CLASSES: Record<string, typeof errors.QueryError> = {
-  '23505': errors.UniqueViolationError,
-  '23503': errors.ForeignKeyViolationError,
-  '23001': errors.ForeignKeyViolationError,
-  '23502': errors.NotNullViolationError,
-  '23514': errors.CheckViolationError,
-  '40P01': errors.DeadlockError,
-  '40001': errors.SerializationFailureError,
-  '57014': errors.QueryTimeoutError,
-  '55P03': errors.QueryTimeoutError,
-};
 /** What a statement fails with when it was prepared for a table that has since changed, or is no longer prepared. */
 const MAYBE_STALE = /^(0A|22|23|26|42)/;
 /** The tags of statements that neither give up a lock nor change a table or a setting. */
 const ORDINARY = /^(SELECT|INSERT|UPDATE|DELETE|MERGE|COPY|SAVEPOINT|RELEASE)/;
-const READ_ONLY = '25006';
 
-export async function openPostgres(endpoint: Endpoint): Promise<Link> {
-  const { default: driver } = await import('pg').catch(missingDriver('pg'));
-  try {
-    const link = new PostgresLink(driver, clientFor(driver, endpoint), endpoint);
-    await greet(link, endpoint, () => link.start());
-    return link;
-  } catch (cause) {
-    throw cannotConnect(endpoint, cause, 'Check that the server is running, and the URL or config.');
-  }
+/** The driver for `pg`. */
+export function postgresDriver(endpoint: Endpoint): Driver {
+  return {
+    dialect: 'postgres',
+    async connect() {
+      const { default: driver } = await import('pg').catch(missingDriver('pg'));
+      const client = clientFor(driver, endpoint);
+      const connection = new Pg(driver, client, endpoint);
+      await handshake(connection, endpoint, () => client.connect());
+      return connection;
+    },
+  };
 }
 
 function clientFor(driver: typeof pg, endpoint: Endpoint): Client {
@@ -69,16 +59,14 @@ function clientFor(driver: typeof pg, endpoint: Endpoint): Client {
   return client as Client;
 }
 
-class PostgresLink implements Link {
-  readonly dialect = dialectNamed('postgres');
-  readonly errorsSpoilTransactions = true;
+class Pg implements ExactConnection, PostgresHints {
+  readonly [EXACT] = true;
   alive = true;
   readonly #driver: typeof pg;
   readonly #client: Client;
   readonly #wire: Wire;
   readonly #endpoint: Endpoint;
   readonly #channel: Channel;
-  readonly #settings: SessionSettings;
   readonly #kept: KeptStatements | undefined;
   /** Statements that have no integer among their values' types. */
   readonly #takesAnyNumber = new Set<string>();
@@ -93,8 +81,7 @@ class PostgresLink implements Link {
     this.#client = client;
     this.#wire = client.connection as Wire;
     this.#endpoint = endpoint;
-    this.#settings = new SessionSettings(options);
-    this.#kept = options.preparedStatements === false ? undefined : new KeptStatements(this.#wire);
+    this.#kept = options.preparedStatements === false || !fastPaths ? undefined : new KeptStatements(this.#wire);
     const die = (): void => void (this.alive = false);
     client.on('error', die).on('end', die);
     this.#wire.on('readyForQuery', ({ status }: { status: string }) => {
@@ -103,9 +90,26 @@ class PostgresLink implements Link {
     });
   }
 
-  async start(): Promise<void> {
-    await this.#client.connect();
-    this.#channel.settings = await this.#settings.apply(this.#client);
+  get processId(): number {
+    return this.#client.processID;
+  }
+
+  async runAll(statements: readonly string[]): Promise<Row[]> {
+    const results = await this.#client.query<Row>({ text: statements.join('; '), rowMode: 'array' });
+    return [results].flat().at(-1)?.rows ?? [];
+  }
+
+  precedeEach(sql: string | undefined): void {
+    this.#channel.settings = sql;
+  }
+
+  stream(statement: Statement, sink: RowSink): Promise<Result> {
+    return this.run(statement, sink);
+  }
+
+  /** The statement carries its text. */
+  copyFrom(statement: Statement): Promise<Result> {
+    return this.run(statement);
   }
 
   run(statement: Statement, sink?: RowSink): Promise<Result> {
@@ -129,28 +133,22 @@ class PostgresLink implements Link {
     const kept = this.#kept?.take(statement, this.#inTransaction);
     const search = kept && guardSearch(kept, statement.sql);
     const result = search
-      ? this.#findGuard(search, kept, statement).then(() => this.#send(statement, kept, sink))
+      ? this.#findGuard(search, kept).then(() => this.#send(statement, kept, sink))
       : this.#send(statement, kept, sink);
     stream.uncork();
     return result;
   }
 
   inTransaction(): boolean {
-    return this.alive && this.#inTransaction;
-  }
-
-  async isWritable(): Promise<boolean> {
-    const { rows } = await this.run({ sql: 'show transaction_read_only', bindings: [], effect: 'read', oneOff: true });
-    return rows[0][0] === 'off';
+    return this.#inTransaction;
   }
 
   cancel(): Promise<void> {
     return requestCancel(this.#driver, this.#client, this.#endpoint);
   }
 
-  async close(): Promise<void> {
-    this.alive = false;
-    await this.#client.end().catch(() => {});
+  close(): Promise<void> {
+    return this.#client.end();
   }
 
   destroy(): void {
@@ -159,11 +157,11 @@ class PostgresLink implements Link {
   }
 
   /** Without a guard the statement is parsed each time, so it is no fault if the server will not name its tables. */
-  async #findGuard(search: Sent, kept: Kept, statement: Statement): Promise<void> {
+  async #findGuard(search: Sent, kept: Kept): Promise<void> {
     const [error, result] = await new Promise<Parameters<PostgresQuery['callback']>>((resolve) =>
       this.#client.query(new PostgresQuery(this.#channel, search, undefined, undefined, (...end) => resolve(end))),
     );
-    if (error && !MAYBE_STALE.test(error.code ?? '')) throw this.#translate(error, statement);
+    if (error && !MAYBE_STALE.test(error.code ?? '')) throw error;
     kept.guard = result?.rows[0]?.[0] as string | undefined;
   }
 
@@ -173,9 +171,8 @@ class PostgresLink implements Link {
       const query = new PostgresQuery(this.#channel, statement, named, sink, (error, result) => {
         // The driver calls this, and what is thrown to it ends the process.
         try {
-          if (!result) resolve(this.#recover(error as Error, query, statement, named, sink));
-          else
-            resolve(statement.describesOnly || this.#isOrdinary(query) ? result : this.#afterChange(statement, result));
+          if (result && !statement.describesOnly && !this.#isOrdinary(query)) this.#kept?.distrustLocks();
+          resolve(result ?? this.#recover(error as Error, query, statement, named, sink));
         } catch (thrown) {
           reject(thrown);
         }
@@ -188,13 +185,6 @@ class PostgresLink implements Link {
   #isOrdinary({ tag, text }: PostgresQuery): boolean {
     if (!this.#inTransaction || !tag.startsWith('SELECT')) return ORDINARY.test(tag);
     return /\bfrom\s+[^\s(]+(?![^\s(]|\s*\()/i.test(text) && !text.includes('set_config');
-  }
-
-  async #afterChange({ sql }: Statement, result: Result): Promise<Result> {
-    this.#kept?.distrustLocks();
-    const settings = this.#settings.after(sql);
-    if (settings) await this.#client.query(settings).catch(() => this.destroy());
-    return result;
   }
 
   /** Sends a kept statement again, afresh, if it may have been stale and surely did not run. Otherwise throws. */
@@ -210,21 +200,6 @@ class PostgresLink implements Link {
     if (!mayHaveRun) this.#kept?.forget(statement.sql);
     const isSuspect = named !== undefined && named.runs > 1 && MAYBE_STALE.test(error.code ?? '');
     if (isSuspect && !mayHaveRun && !this.#inTransaction && this.alive) return this.#send(statement, undefined, sink);
-    throw this.#translate(error, statement);
+    throw error;
   }
-
-  #translate(error: Error, statement: Statement): Error {
-    if (!(error instanceof this.#driver.DatabaseError) || endsConnection(error)) {
-      this.destroy();
-      return lostConnection(this.#endpoint, error, statement);
-    }
-    // The server has become a standby: the next connection looks for the primary again.
-    if (error.code === READ_ONLY && !this.#inTransaction) this.destroy();
-    return queryError(ERROR_CLASSES[error.code ?? ''], error, statement, [error.constraint, error.table, error.column]);
-  }
-}
-
-/** Severities are translated, so codes count too. A connection error that names no routine comes from a pooler. */
-function endsConnection({ severity, code = '', routine }: pg.DatabaseError): boolean {
-  return severity === 'FATAL' || severity === 'PANIC' || code.startsWith('57P') || (code.startsWith('08') && !routine);
 }

@@ -1,6 +1,7 @@
 import { EventEmitter } from 'node:events';
 import type { Duplex } from 'node:stream';
 import type pg from 'pg';
+import { fastPaths } from '../../support/fast-paths.js';
 
 /** A message begins with a byte for its kind, and four for the length of all but that byte. */
 const HEADER = 5;
@@ -16,7 +17,7 @@ export interface RowReceiver {
   takeRow(bytes: Buffer, start: number, end: number): void;
   noteBound(): void;
   /** The types that the server gave a statement's values. */
-  takeValueTypes?(bytes: Buffer, start: number, end: number): void;
+  takeValueTypes?(types: number[]): void;
 }
 
 /**
@@ -33,6 +34,9 @@ export class MessageRouter {
 
   /** Must come before the connection opens. A driver that listens in another way is left to read all rows itself. */
   attach(connection: pg.Connection): void {
+    connection.on('bindComplete', () => this.receiver?.noteBound());
+    connection.on('parameterDescription', ({ dataTypeIDs }) => this.receiver?.takeValueTypes?.(dataTypeIDs));
+    if (!fastPaths) return;
     const wire = connection as { attachListeners?(stream: EventEmitter): void };
     const listenTo = wire.attachListeners?.bind(wire);
     wire.attachListeners = (socket: Duplex) => {
@@ -47,7 +51,6 @@ export class MessageRouter {
         }
       });
     };
-    connection.on('bindComplete', () => this.receiver?.noteBound());
   }
 
   #take(chunk: Buffer): void {
@@ -92,13 +95,20 @@ export class MessageRouter {
     if (!receiver) return false;
     if (kind === DATA_ROW) receiver.takeRow(bytes, start, end);
     else if (kind === BIND_COMPLETE) receiver.noteBound();
-    else if (kind === VALUE_TYPES) receiver.takeValueTypes?.(bytes, start, end);
+    else if (kind === VALUE_TYPES) receiver.takeValueTypes?.(typesAt(bytes, start, end));
     return kind !== ROW_DESCRIPTION || receiver.knowsColumns(bytes, start, end);
   }
 
   #pass(bytes: Buffer, start: number, end: number): void {
     if (start < end) this.#toDriver.emit('data', end - start === bytes.length ? bytes : bytes.subarray(start, end));
   }
+}
+
+/** The driver would misread a count of over 32,767. */
+function typesAt(bytes: Buffer, start: number, end: number): number[] {
+  const types: number[] = [];
+  for (let at = start + 2; at + 4 <= end; at += 4) types.push(bytes.readUInt32BE(at));
+  return types;
 }
 
 function sizeAt(bytes: Buffer, start: number): number {

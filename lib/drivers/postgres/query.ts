@@ -1,6 +1,7 @@
 import type pg from 'pg';
 import type { SqlValue } from '../../sql/codec.js';
 import type { Statement } from '../../sql/statement.js';
+import { fastPaths } from '../../support/fast-paths.js';
 import { NO_NAMES } from '../driver.js';
 import type { Result, Row, RowSink } from '../driver.js';
 import { Previews } from '../previews.js';
@@ -103,11 +104,8 @@ export class PostgresQuery implements pg.Submittable, RowReceiver {
     this.#stepsLeft--;
   }
 
-  takeValueTypes(bytes: Buffer, start: number, end: number): void {
-    if (!this.statement.describesOnly) return;
-    const types: number[] = [];
-    for (let at = start + 2; at + 4 <= end; at += 4) types.push(bytes.readUInt32BE(at));
-    this.#rows.push(types);
+  takeValueTypes(types: number[]): void {
+    if (this.statement.describesOnly) this.#rows.push(types);
   }
 
   knowsColumns(bytes: Buffer, start: number, end: number): boolean {
@@ -179,7 +177,7 @@ export class PostgresQuery implements pg.Submittable, RowReceiver {
       return wire.endCopyFrom();
     }
     const guard = this.named?.guard;
-    const isNew = wire.parsedStatements[name] === undefined;
+    const isNew = !this.named || wire.parsedStatements[name] === undefined;
     this.#stepsLeft = guard ? 2 : 1;
     if (describesOnly) {
       wire.parse({ name: '', text, types: [] }, true);
@@ -199,7 +197,11 @@ export class PostgresQuery implements pg.Submittable, RowReceiver {
     // Only now, when the statement has its locks: a weaker one that was taken first could deadlock with a migration.
     if (guard && isNew) wire.parse({ name: guardName(name), text: guard, types: [] }, true);
     if (guard) wire.describe({ type: 'S', name: guardName(name) }, true);
-    if (wire.stream.writable) wire.stream.write(RUN_PORTAL);
+    if (!fastPaths) {
+      wire.describe({ type: 'P', name: '' }, true);
+      wire.execute({}, true);
+      wire.sync();
+    } else if (wire.stream.writable) wire.stream.write(RUN_PORTAL);
   }
 
   /** Whether the description that has come is the guard's. */

@@ -1,6 +1,6 @@
-import type pg from 'pg';
 import { dialectNamed } from '../../sql/dialects/index.js';
 import type { ConnectionOptions } from '../config.js';
+import type { Row } from '../driver.js';
 
 /** A pooler carries these from one server connection to the next. The driver itself asks for UTF-8 as it logs in. */
 const CARRIED = { timezone: 'UTC', datestyle: 'ISO', standard_conforming_strings: 'on' };
@@ -25,29 +25,30 @@ export class SessionSettings {
       this.#values.set('search_path', schemas.map((name) => dialectNamed('postgres').quote(name)).join(', '));
   }
 
+  /** The statements that set one of them, or `'all'`. */
+  setting(wanted: string): string[] {
+    const chosen = [...this.#values].filter(([name]) => wanted === 'all' || wanted === name);
+    return chosen.map(([name, value]) => `set ${name} = ${value}`);
+  }
+
   /**
-   * Sets them. Behind a pooler, which gives out a process id of its own, the next statement may meet the server's
-   * defaults again. If those will not do, this resolves to a select without rows that sets them for one transaction.
+   * Behind a pooler, the next statement may meet the server's defaults again. If those will not do, this resolves to a
+   * select without rows that sets them for one transaction.
    */
-  async apply(client: pg.Client & { processID: number | null }): Promise<string | undefined> {
-    const results: unknown = await client.query(`${this.#setting('all')}; select pg_backend_pid()::text as id`);
-    if ((results as pg.QueryResult<{ id: string }>[]).at(-1)?.rows[0].id === String(client.processID)) return undefined;
-    const { rows } = await client.query<{ name: keyof typeof NOT_CARRIED; reset_val: string }>(
+  async behindPooler(ask: (sql: string) => Promise<Row[]>): Promise<string | undefined> {
+    const rows = await ask(
       `select name, reset_val from pg_settings where name in ('${Object.keys(NOT_CARRIED).join(`', '`)}')`,
     );
-    const calls = rows
-      .filter(({ name, reset_val }) => !NOT_CARRIED[name].includes(reset_val))
-      .map(({ name }) => `set_config('${name}', ${this.#values.get(name)}, true)`);
+    const calls = (rows as [keyof typeof NOT_CARRIED, string][])
+      .filter(([name, byDefault]) => !NOT_CARRIED[name].includes(byDefault))
+      .map(([name]) => `set_config('${name}', ${this.#values.get(name)}, true)`);
     return calls.length > 0 ? `select where ${calls.join(' || ')} is null` : undefined;
   }
 
-  /** What must follow `sql` if that took some of them back to the server's defaults; otherwise empty. */
-  after(sql: string): string {
-    return this.#setting(RESETS.exec(sql)?.[1].toLowerCase().replace(/\s+/, ''));
-  }
-
-  #setting(wanted: string | undefined): string {
-    const chosen = [...this.#values].filter(([name]) => wanted === 'all' || wanted === name);
-    return chosen.map(([name, value]) => `set ${name} = ${value}`).join('; ');
+  /** What must follow `sql`, if that takes some of them back to the server's defaults. */
+  after(sql: string): string[] | undefined {
+    const name = RESETS.exec(sql)?.[1];
+    const statements = name === undefined ? undefined : this.setting(name.toLowerCase().replace(/\s+/, ''));
+    return statements?.length ? statements : undefined;
   }
 }

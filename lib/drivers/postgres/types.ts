@@ -32,6 +32,20 @@ const BYTES = 17;
 /** Booleans, bytes, floats and the common kinds of text, which the driver reads as casts expect them. */
 const PLAIN = new Set([16, 17, 25, 700, 701, 1042, 1043, 2950]);
 
+/** The first of those, for a driver that leaves them as text. */
+const PLAIN_PARSERS = new Map<number, (text: string) => unknown>([
+  [16, (text) => text === 't'],
+  [BYTES, (text) => Buffer.from(text.slice('\\x'.length), 'hex')],
+  [700, Number],
+  [701, Number],
+]);
+
+/** Reads a type's text as a user's driver gives it. What that has read itself stays as it is. */
+export function readerOf(id: number): ((value: unknown) => unknown) | undefined {
+  const parse = PARSERS.get(id) ?? PLAIN_PARSERS.get(id);
+  return parse && ((value) => (typeof value === 'string' ? parse(value) : value));
+}
+
 /** Reads the types that casts depend on. Any other, such as an array, stays text until `otherTypesReader` sees it. */
 export function parserFor(id: number, others: pg.CustomTypesConfig): (text: string) => unknown {
   if (!PLAIN.has(id)) return PARSERS.get(id) ?? asText;

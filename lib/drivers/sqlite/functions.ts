@@ -1,17 +1,16 @@
-import type Sqlite from 'better-sqlite3';
 import { likeToGlob } from '../../sql/dialects/sqlite.js';
 import { canonicalJson } from '../../sql/json-spellings.js';
+import type { DriverConnection } from '../contract.js';
 
 const MOST_DIGITS = 65;
 const MOST_DECIMALS = 30;
 
 /** Registers the functions that the SQLite dialect calls for what the servers do natively. */
-export function registerFunctions(database: Sqlite.Database): void {
-  const options = { deterministic: true, safeIntegers: true };
+export function registerFunctions(driver: DriverConnection): void {
   const define = (name: string, body: (value: unknown, ...rest: never[]) => unknown): void => {
     const unlessNull = (value: unknown, ...rest: unknown[]): unknown =>
       value === null ? null : body(value, ...(rest as never[]));
-    database.function(`relata_${name}`, { ...options, varargs: true }, unlessNull);
+    driver.defineFunction?.(`relata_${name}`, unlessNull, { deterministic: true });
   };
   define('lower', (text) => String(text).toLowerCase());
   define('upper', (text) => String(text).toUpperCase());
@@ -39,7 +38,7 @@ export function registerFunctions(database: Sqlite.Database): void {
     const step = (total: Total, value: unknown, scale: bigint): Total =>
       value === null ? total : { units: total ? fold(total.units, units(value, scale)) : units(value, scale), scale };
     const result = (total: Total): string | null => total && decimalText(total.units, total.scale);
-    database.aggregate<Total>(`relata_decimal_${name}`, { ...options, start: null, step: step as never, result });
+    driver.defineAggregate?.(`relata_decimal_${name}`, { start: null, step: step as never, result });
   }
 }
 

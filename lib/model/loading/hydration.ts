@@ -1,4 +1,4 @@
-import { weakly } from '../../connection/weak.js';
+import { weakly } from '../../support/pauses.js';
 import type { Row } from '../../drivers/driver.js';
 import type { Fetched } from '../../query/rows.js';
 import { isWildcard } from '../../sql/statement.js';
