@@ -78,7 +78,8 @@ describeEngines('expressions', (engine) => {
     expect((await query.find(1)).toJSON()).to.deep.equal({ text: '100', bit: 1 });
   });
 
-  it('take a fraction or a large number beside an integer, in raw SQL', async () => {
+  it('take a fraction or a large number beside an integer, in raw SQL', async function () {
+    if (!engine.can.looseNumbers) this.skip();
     const first = visits.where('id', 1);
     const numbers = await first.selectRaw('cents * ? as a, ? + cents as b, cents * ? as c', [1.25, 0.5, 3e9]).first();
     expect(Object.values(numbers).map(Number)).to.deep.equal([125, 100.5, 3e11]);

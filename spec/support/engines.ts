@@ -50,6 +50,10 @@ export class Engine {
       ...(name === 'mysql' ? mysqlDialect : dialectNamed(name)).capabilities,
       server: isServer,
       fastPaths: hasFastPaths,
+      /** The driver loads rows by the engine's fastest route, which on PostgreSQL is COPY. */
+      bulkLoads: !(isPlain && name === 'postgres'),
+      /** In raw SQL a fraction may stand beside an integer. On PostgreSQL the driver must ask for the values' types. */
+      looseNumbers: !(isPlain && name === 'postgres'),
       /** A connection keeps its server session, with its settings, locks and prepared statements. */
       sessions: hasSessions,
       errorAbortsTransaction: name === 'postgres',

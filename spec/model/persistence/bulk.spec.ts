@@ -193,7 +193,8 @@ describeEngines('writing many models', (engine) => {
       const sent = await statementsOf(() => User.write(slowly(emails(2200)), { onProgress }));
       expect([progress, await User.count()]).to.deep.equal([[1000, 2000, 2200], 2200]);
       const counts = [starting(sent, 'copy').length, starting(sent, 'insert').length];
-      expect(counts).to.deep.equal(engine.pick({ postgres: [3, 0], mysql: [0, 3], sqlite: [0, 5] }));
+      const postgres = engine.can.bulkLoads ? [3, 0] : [0, 3];
+      expect(counts).to.deep.equal(engine.pick({ postgres, mysql: [0, 3], sqlite: [0, 5] }));
     });
 
     it('stores rows with more values than a statement binds', async () => {

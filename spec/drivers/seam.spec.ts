@@ -1,0 +1,254 @@
+import { inspect } from 'node:util';
+import { expect } from 'chai';
+import pg from 'pg';
+import * as relata from 'relata';
+import { ConnectionError, DB, InvalidQueryError, Model, QueryError, QueryTimeoutError, column } from 'relata';
+import { note, noteIds, sessionId, useNotes } from '../connection/support.js';
+import { rejects } from '../support/assertions.js';
+import { describeEngines } from '../support/engines.js';
+import { plainDriver } from './plain/index.js';
+import { mysqlDriver } from './plain/mysql.js';
+import { postgresDriver } from './plain/postgres.js';
+
+class Parcel extends Model {
+  @column.id() id;
+  @column.string() label;
+  @column.bigint() serial;
+  @column.decimal({ precision: 30, scale: 2 }) price;
+  @column.float() weight;
+  @column.boolean() fragile;
+  @column.dateTime() sentAt;
+  @column.json() route;
+  @column.binary() seal;
+}
+
+const parcel = (label) => ({
+  label,
+  serial: 2n ** 53n + 1n,
+  price: '12345678901234567890.10',
+  weight: 0.1 + 0.2,
+  fragile: true,
+  sentAt: '2024-03-31T02:30:00.120Z',
+  route: { via: [`'\\?😀`] },
+  seal: Buffer.from([0, 255, 39]),
+});
+
+describeEngines("a user's driver", (engine) => {
+  useNotes(engine);
+  const opened = [];
+  before(() => DB.schema.createTable(Parcel));
+  beforeEach(() => Parcel.query().delete());
+  afterEach(() => Promise.all(opened.splice(0).map((database) => database.close())));
+
+  const open = (driver, options = {}) =>
+    opened[opened.push(DB.connect({ driver, name: `own${opened.length}`, ...options })) - 1];
+  /** The plain driver, with connections as `change` makes them. */
+  const changed = (change) => ({
+    dialect: engine.name,
+    connect: async () => change(await plainDriver(engine.name, engine.url).connect()),
+  });
+  const bare = changed(({ run, close }) => ({ run, close }));
+  const answering = (change) => changed((own) => ({ ...own, run: async (sent) => change(await own.run(sent)) }));
+  const streamed = async (query) => {
+    const rows = [];
+    for await (const row of query.stream()) rows.push(row);
+    return rows;
+  };
+
+  describe('that can only run and close', () => {
+    it('stores and gives every value as the built-in driver does', async () => {
+      const database = open(bare);
+      const ids = await DB.using(database.name, async () => {
+        await Parcel.write([parcel('a'), parcel('b')]);
+        return (await Parcel.createMany([parcel('c'), parcel('d')])).map(({ id }) => id);
+      });
+      const stored = await Parcel.orderBy('id').get();
+      expect([...stored.slice(2)].map(({ id }) => id)).to.deep.equal([...ids]);
+      for (const { serial, price, weight, fragile, sentAt, route, seal } of stored) {
+        const values = { label: 'a', serial, price, weight, fragile, sentAt: sentAt.toISO(), route, seal };
+        expect(values).to.deep.equal(parcel('a'));
+      }
+      const rows = await DB.table('parcels').orderBy('id').get();
+      const query = database.table('parcels').orderBy('id');
+      expect([rows.length, await query.get(), await streamed(query)]).to.deep.equal([4, rows, rows]);
+    });
+
+    it("has its session set up, and its errors made Relata's without their values", async () => {
+      const database = open(bare);
+      await database.statement(`create table tags (name varchar(20) unique, note integer not null,
+        check (note < 9), foreign key (note) references notes (id))`);
+      await note(1);
+      const tag = (name, id) => database.table('tags').insert({ name, note: id });
+      await tag('top secret', 1);
+      expect(inspect(await rejects(tag('top secret', 1), relata.UniqueViolationError))).not.to.include('top secret');
+      await rejects(tag('b', 2), relata.ForeignKeyViolationError);
+      await rejects(tag('b', null), relata.NotNullViolationError);
+      await rejects(tag('b', 9), relata.CheckViolationError);
+      await database.statement('drop table tags');
+    });
+
+    it('has transactions, and savepoints inside one that raw SQL began', async () => {
+      const database = open(bare);
+      await database.transaction(async () => {
+        await note(1, database);
+        await rejects(
+          database.transaction(() => note(2, database).then(() => note(1, database))),
+          QueryError,
+        );
+      });
+      const leftOpen = database.withConnection(async () => {
+        await database.statement('begin');
+        await database.transaction(() => note(3, database));
+      });
+      await rejects(leftOpen, relata.TransactionError, 'left a transaction open');
+      await database.withConnection(() => database.transaction(() => note(4, database)));
+      expect(await noteIds()).to.deep.equal([1, 4]);
+    });
+
+    it('counts the rows that an insert did not ignore', async () => {
+      await note(1);
+      const notes = open(bare).table('notes');
+      expect(await notes.insertOrIgnore([{ id: 1 }, { id: 2 }, { id: 3 }])).to.equal(2);
+      expect(await notes.insertOrIgnore({ id: 1 })).to.equal(0);
+    });
+
+    if (engine.can.server) {
+      it('loses the connection of a statement that is late, and opens another', async () => {
+        const database = open(bare, { timeoutMs: 50, pool: { size: 1 } });
+        await rejects(
+          database.scalar(`select ${engine.pick({ mysql: '', default: 'pg_' })}sleep(5)`),
+          QueryTimeoutError,
+        );
+        expect(await database.table('notes').timeout(50_000).count()).to.equal(0);
+      });
+    } else {
+      it('refuses a query that needs a function, and runs a timed one', async () => {
+        const notes = open(bare).table('notes');
+        await rejects(notes.where('body', 'ilike', 'a').get(), InvalidQueryError, 'defineFunction');
+        expect(await notes.timeout(50_000).count()).to.equal(0);
+      });
+    }
+  });
+
+  it('streams through its cursor', async () => {
+    await note(1);
+    const stream = (own) => async (sent, onRow) => {
+      const { rows, columns } = await own.run(sent);
+      for (const row of [...rows, ...structuredClone(rows)]) onRow(row, columns);
+    };
+    const database = open(changed((own) => ({ ...own, stream: stream(own) })));
+    expect(await streamed(database.table('notes'))).to.deep.equal(Array(2).fill({ id: 1, body: 'note 1' }));
+  });
+
+  it('is asked for no more connections than it allows, and closes each once', async () => {
+    const calls = [];
+    const counted = changed(
+      ({ run, close }) => (calls.push('open'), { run, close: () => (calls.push('close'), close()) }),
+    );
+    const database = open({ ...counted, maxConnections: 1 }, { pool: { size: 5 }, prefix: 'no' });
+    expect(await Promise.all([1, 2, 3].map(() => database.table('tes').count()))).to.deep.equal([0, 0, 0]);
+    await database.close();
+    expect(calls).to.deep.equal(['open', 'close']);
+  });
+
+  it('is refused for results that would be misread', async () => {
+    const cells = (change) => (result) => ({ ...result, rows: result.rows.map((row) => row.map(change)) });
+    const faults = {
+      'each row as an array': (result) => ({ ...result, rows: result.rows.map((row) => ({ ...row })) }),
+      'where rows is a list': ({ rows }) => rows,
+      'gave 0 columns': ({ rows, affected }) => ({ rows, affected }),
+      'how many rows a statement matched': ({ rows, columns }) => ({ rows, columns }),
+      'past 2^53': cells((value) => (String(value) === '9007199254740993' ? Number(value) : value)),
+      'a Date has lost': cells(() => new Date()),
+    };
+    const pool = { connectAttempts: 1 };
+    for (const [words, change] of Object.entries(faults))
+      await rejects(open(answering(change), { pool }).ping(), ConnectionError, words);
+    await rejects(open({ dialect: engine.name, connect() {} }, { pool }).ping(), ConnectionError, 'run and close');
+  });
+
+  it('shows no password when it cannot connect', async () => {
+    const connect = () => Promise.reject(new Error('cannot reach db://ann:hunter2@db/shop'));
+    const error = await rejects(open({ dialect: engine.name, connect }).ping(), ConnectionError, 'cannot reach');
+    expect(inspect(error)).not.to.include('hunter2');
+  });
+
+  if (engine.can.server) {
+    it('is refused if its library parses JSON', async () => {
+      const driver = engine.pick({
+        postgres: postgresDriver(engine.url, pg.types),
+        mysql: mysqlDriver(engine.url, { jsonStrings: false }),
+      });
+      await rejects(open(driver).ping(), ConnectionError, 'JSON as text');
+    });
+
+    it('has a connection replaced that it says has ended', async () => {
+      let latest;
+      const database = open(
+        changed((own) => (latest = { ...own })),
+        { pool: { size: 1 } },
+      );
+      const first = await sessionId(engine, database);
+      latest.alive = false;
+      expect(await sessionId(engine, database)).not.to.equal(first);
+    });
+  } else {
+    it('has errors told apart by number or by message alone', async () => {
+      await note(1);
+      for (const details of [
+        { code: 'ERR_SQLITE_ERROR', errcode: 1555, message: 'no' },
+        { code: 'SQLITE_CONSTRAINT' },
+      ]) {
+        const run = (own) => async (sent) => {
+          try {
+            return own.run(sent);
+          } catch ({ message }) {
+            throw Object.assign(new Error(`SQLITE_CONSTRAINT: ${message}`), details);
+          }
+        };
+        await rejects(note(1, open(changed((own) => ({ ...own, run: run(own) })))), relata.UniqueViolationError);
+      }
+    });
+
+    it('answers at once where it can', async () => {
+      const database = open(plainDriver(engine.name, engine.url));
+      await database.ping();
+      const answers = [1, 2].map(() => database.executor.run({ sql: 'select 1', bindings: [], effect: 'read' }));
+      // One may be the statement after which the event loop gets its turn.
+      expect(answers.map(({ rows }) => rows)).to.deep.include([[1]]);
+      await Promise.all(answers);
+    });
+  }
+
+  if (engine.can.binaryRows) {
+    it("is refused what needs the server's summary or a column's definition, if it gives neither", async () => {
+      const brief = ({ rows, affected, columns = [] }) => ({
+        rows,
+        affected,
+        columns: columns.map(({ name, type }) => ({ name, type })),
+      });
+      const notes = open(answering(brief)).table('notes');
+      await rejects(notes.insertOrIgnore({ id: 1 }), InvalidQueryError, 'info');
+      await rejects(notes.orderBy('body').cursorPaginate(), ConnectionError, 'flags');
+    });
+  }
+});
+
+describe('DB.connect with a driver', () => {
+  const driver = plainDriver('sqlite', 'sqlite::memory:');
+
+  it('refuses what is no driver, and settings that a driver would not heed', () => {
+    const cases = [
+      [[{ driver: 'pg' }], 'a dialect and a connect method'],
+      [[{ driver: undefined }], 'a dialect and a connect method'],
+      [[{ driver: { connect() {} } }], 'driver.dialect must be'],
+      [[{ driver: { ...driver, maxConnections: 0 } }], 'driver.maxConnections must be'],
+      [[{ driver, host: 'localhost' }], 'host cannot be given beside it'],
+      [[{ driver }, { replicas: ['sqlite::memory:'] }], 'replicas cannot be given beside it'],
+      [['sqlite::memory:', { driver }], 'cannot be given beside it'],
+      [['sqlite::memory:', { replicas: [{ driver }] }], 'A replica cannot be a driver'],
+      [[{ driver, prefx: 'a' }], 'no connection option "prefx"'],
+    ];
+    for (const [given, words] of cases) expect(() => DB.connect(...given)).to.throw(ConnectionError, words);
+  });
+});
