@@ -16,7 +16,10 @@ export type { ColumnOptions, ModelClass, TableOptions } from './model/contracts.
 export * from './model/definition/decorators.js';
 export type { ModelQuery } from './model/query/model-query.js';
 export { Model } from './model/model.js';
-export type { FieldInfo } from './model/reflection-statics.js';
+export type { ModelStatic } from './model/model.js';
+export type { FieldInfo } from './model/definition/fields.js';
+export type { Observer } from './model/definition/observers.js';
+export { defineScope } from './model/query/define-scope.js';
 export type { Attributes, Input, Loaded } from './model/types.js';
 export type { JsonSchemaOptions } from './model/validation/json-schema.js';
 export type { ParseOptions } from './model/validation/parsing.js';

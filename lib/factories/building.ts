@@ -5,9 +5,9 @@ import type { Instance, Relation } from '../model/contracts.js';
 import { assign } from '../model/instance/assignment.js';
 import { newModel, stateOf } from '../model/instance/instances.js';
 import { saveAll } from '../model/persistence/save.js';
-import type { OwnerQuery } from '../relations/belongs-to.js';
+import { modelTarget } from '../model/query/settings.js';
 import { PivotQuery } from '../relations/pivot-query.js';
-import type { RelationQuery } from '../relations/relation-query.js';
+import type { OwnerQuery } from '../relations/relation-query.js';
 import { Recipe, RecipeHolder } from './recipe.js';
 import type { Related, Values } from './recipe.js';
 
@@ -121,13 +121,15 @@ async function createChildren(
   { relation, source, pivot }: Related,
   parents: Instance[],
 ): Promise<void> {
-  const queries = parents.map((parent) => relation.queryFor(parent) as RelationQuery<Instance>);
+  const queries = parents.map((parent) => relation.queryFor(parent));
   const each = source instanceof Recipe ? (source.count ?? 1) : 0;
   let created: Instance[] = [];
   if (source instanceof Recipe) {
-    const adopt = (model: Instance, position: number): void => queries[Math.floor(position / each)].adopt(model);
-    const isPivot = queries[0] instanceof PivotQuery;
-    created = await create(source.following(recipe), each * parents.length, isPivot ? undefined : adopt);
+    const adopt = (model: Instance, position: number): void => {
+      const query = queries[Math.floor(position / each)];
+      modelTarget(query).adopt?.(query, model);
+    };
+    created = await create(source.following(recipe), each * parents.length, adopt);
   } else await saveAll(source.filter((model) => !stateOf(model).exists));
   for (const [position, query] of queries.entries()) {
     if (!(query instanceof PivotQuery)) return;

@@ -1,6 +1,6 @@
 import type { Cast, Rules } from '../casts/index.js';
 import type { Member } from '../collection/member.js';
-import type { Subquery } from '../query/expression.js';
+import type { AnyQuery, Subquery } from '../query/state.js';
 import type { Field, FieldSet } from '../sql/codec.js';
 import type { SelectNode, TableSource } from '../sql/nodes.js';
 import type { Naming } from '../support/naming.js';
@@ -47,6 +47,10 @@ export interface TableOptions {
   with?: readonly string[];
   /** Relations whose `updatedAt` moves when this model is saved or deleted. */
   touches?: readonly string[];
+  /** Behaviours from `definePlugin`. A subclass adds to those of its base. */
+  plugins?: readonly Plugin[];
+  /** The subclass of `ModelsCollection` that holds its models. */
+  collection?: () => new (length: number) => readonly Member[];
   description?: string;
 }
 
@@ -93,7 +97,27 @@ export function isEmbedding(property: Attribute | Embedding): property is Embedd
   return 'parts' in property;
 }
 
-export type HookName = `${'before' | 'after'}${'Save' | 'Create' | 'Update' | 'Delete' | 'Restore'}` | 'afterCommit';
+// prettier-ignore
+export const HOOK_NAMES = [
+  'beforeSave', 'afterSave', 'beforeCreate', 'afterCreate', 'beforeUpdate', 'afterUpdate',
+  'beforeDelete', 'afterDelete', 'beforeRestore', 'afterRestore', 'afterCommit',
+] as const;
+
+export type HookName = (typeof HOOK_NAMES)[number];
+
+/** What an observer's or a plugin's hook is told, after its model. */
+export interface HookContext {
+  /** The name of the model's database, for `Other.on(connection)`. */
+  readonly connection: string;
+}
+
+declare const NEEDS: unique symbol;
+
+/** What `definePlugin` gives. It fits the models that are an `M`. */
+export interface Plugin<in M = never> {
+  readonly name: string;
+  readonly [NEEDS]: (model: M) => void;
+}
 
 /** All that a model class declares, resolved once. */
 export interface Definition extends FieldSet, Readonly<Partial<Record<Role, Attribute>>> {
@@ -110,7 +134,6 @@ export interface Definition extends FieldSet, Readonly<Partial<Record<Role, Attr
   readonly relations: ReadonlyMap<string, Relation>;
   /** The methods to call at each event, those of base classes first. */
   readonly hooks: Readonly<Partial<Record<HookName, readonly string[]>>>;
-  readonly hasHooks: boolean;
   /** Getters that JSON includes. */
   readonly appended: readonly string[];
   /** The own properties of a newly constructed model, in order. */
@@ -135,11 +158,15 @@ export interface Relation {
   /** The parent's attributes that pick the related rows. */
   readonly local: readonly Attribute[];
   /** Sets the relation on each of the parents, which share a database. */
-  load(parents: readonly Instance[], constraints: readonly Constraint[], from: Subquery): Promise<void>;
+  load(parents: readonly Instance[], constraints: readonly Constraint[], from: AnyQuery): Promise<void>;
   /** The query that `related` gives. */
-  queryFor(parent: Instance): Subquery;
+  queryFor(parent: Instance): AnyQuery;
   /** For each target, the related rows of the enclosing query's row. */
   correlated(constraint: Constraint | undefined): SelectNode[];
+  /** Makes a model one of the parent's, where the model holds the key. */
+  adopt?(parent: Instance, model: Instance): void;
+  /** Points the parent at a model, a key or null, where the parent holds the key. */
+  associate?(parent: Instance, owner: unknown): void;
   /** Whether the loaded model is no longer the one that the parent's attributes point at. */
   pointsElsewhere?(parent: Instance): boolean;
   /** Whether its models must be stored before the parent. */

@@ -11,7 +11,9 @@ import { eagerLoads } from './loading/eager.js';
 import { load, loadCount } from './loading/lazy.js';
 import { storedKey } from './persistence/pending-write.js';
 import { saveAll } from './persistence/save.js';
+import { makeModel } from './query/creates.js';
 import { modelQuery } from './query/model-query.js';
+import { configured } from './query/settings.js';
 
 /** What collections need of a model class. */
 export const memberClassFor: (definition: Definition) => MemberClass = perDefinition((definition) => {
@@ -26,7 +28,7 @@ export const memberClassFor: (definition: Definition) => MemberClass = perDefini
       const targets = definition.relations.get(name)?.targets;
       return targets?.length === 1 ? memberClassFor(targets[0]) : undefined;
     },
-    make: (attributes) => modelQuery(definition).fresh(attributes, true),
+    make: (attributes) => makeModel(modelQuery(definition), attributes, true),
     toPlain: (model) => toPlain(model as Instance),
     async load(models, relations, missingOnly) {
       // A wrong path is an error even when there is nothing to load it on.
@@ -75,5 +77,5 @@ function queryFor(definition: Definition, models: readonly Instance[]): unknown 
     keyOf(definition).map((attribute) => fieldExpr(attribute)),
     states.map(storedKey),
   );
-  return (hasTrashed ? query.withTrashed() : query).configured({ within: condition });
+  return configured(hasTrashed ? query.withTrashed() : query, { within: condition });
 }

@@ -1,30 +1,56 @@
+import type { JsonSchema } from '../casts/cast.js';
 import type { AttributeName, KeyOf, RelationName } from '../collection/member-types.js';
-import { memberClassOf } from '../collection/member.js';
-import type { JsonOptions } from '../collection/member.js';
-import { collectionOf, jsonOptionsOf } from '../collection/models-collection.js';
+import { MEMBER_CLASS } from '../collection/member.js';
+import type { JsonOptions, Member, MemberClass } from '../collection/member.js';
+import { jsonOptionsOf } from '../collection/models-collection.js';
 import type { ModelsCollection } from '../collection/models-collection.js';
 import { InvalidQueryError } from '../errors.js';
-import { nameArgument } from '../support/arguments.js';
+import { JOIN_TARGET } from '../query/joins.js';
+import type { JoinedModel } from '../query/joins.js';
+import type { Base } from '../query/property-types.js';
+import { notFound, readRows } from '../query/reads.js';
+import { withColumns } from '../query/selections.js';
+import type { Subquery } from '../query/state.js';
+import type { Selectable } from '../query/types.js';
+import { checkCallback, nameArgument } from '../support/arguments.js';
 import { andThen } from '../support/maybe-promise.js';
 import { limitArguments } from '../support/methods.js';
 import { isPlainObject } from '../support/objects.js';
-import { kindOf } from '../support/wording.js';
-import type { Instance } from './contracts.js';
-import { keyOf, relationNamed } from './definition/definition.js';
+import type { Instance, ModelClass, Plugin } from './contracts.js';
+import { addPlugin, extend } from './definition/behaviour.js';
+import { definitionOf, keyOf, relationNamed } from './definition/definition.js';
+import { fieldsOf } from './definition/fields.js';
+import type { FieldInfo } from './definition/fields.js';
+import { addObserver } from './definition/observers.js';
+import type { Observer } from './definition/observers.js';
 import { assign } from './instance/assignment.js';
 import { attributesOf, dirtyAttributes, includesAny, originalOf, originalsOf, valuesOf } from './instance/changes.js';
-import { freshCopies, refresh, replicate } from './instance/copies.js';
+import { combined, freshCopies, refresh, replicate } from './instance/copies.js';
 import { hideFromInspection } from './instance/inspect.js';
-import { isModel, stateOf } from './instance/instances.js';
+import { isModel, isSameRow, stateOf } from './instance/instances.js';
 import { append, setVisibility, toJson } from './instance/json.js';
-import { isLoaded, lazyRelation, load, loadCount, loadedRelation } from './loading/lazy.js';
-import { isTrashed, remove, restore } from './persistence/delete.js';
+import { Stateful } from './instance/state.js';
+import { isLoaded, lazyRelation, load, loadCount, loadedRelation, setRelation } from './loading/lazy.js';
+import { memberClassFor } from './member-class.js';
+import { deleteModel, isTrashed, restore } from './persistence/delete.js';
 import { increment } from './persistence/increment.js';
 import { push, save } from './persistence/save.js';
 import { setToNow } from './persistence/touch.js';
-import type { AsMember, ModelQuery } from './query/model-query.js';
-import { ReflectionStatics } from './reflection-statics.js';
+import { findByKey } from './query/find-by-key.js';
+import { modelQuery } from './query/model-query.js';
+import type { AsMember, KeyArgument, ModelQuery } from './query/model-query.js';
+import { joinedModel } from './query/scopes.js';
+import type { PartialModel, PartialModels } from './query/static-types.js';
+import { defineQueryStarts, destroy } from './query/statics.js';
+import type { QueryStarts } from './query/statics.js';
+import type { ColumnsOf } from './types.js';
 import type * as R from './types.js';
+import { modelJsonSchema } from './validation/json-schema.js';
+import type { JsonSchemaOptions } from './validation/json-schema.js';
+import { parseModel, parseOptionsArgument, parseSettings } from './validation/parsing.js';
+import type { ParseOptions } from './validation/parsing.js';
+import { standardOf, tryParsing } from './validation/standard.js';
+import type { ParseResult, StandardModel } from './validation/standard.js';
 
 declare module '../query/property-types.js' {
   interface ModelBase {
@@ -46,11 +72,153 @@ declare module '../collection/member-types.js' {
   }
 }
 
+/**
+ * A model class with its statics, for code that serves any model.
+ *
+ * @example
+ * ```ts
+ * const newest = <M extends Model>(modelClass: ModelStatic<M>) => modelClass.latest().firstOrFail();
+ * (await newest(User)).email;
+ * ```
+ */
+export type ModelStatic<M> = ModelClass<M> & Omit<typeof Model, 'prototype'>;
+
 type Names<M> = NoInfer<AttributeName<M> | readonly AttributeName<M>[]>[];
 type Self<M> = Model & R.PropertiesAs<M>;
 
 /** The base class of models. A model is an ordinary object whose own properties are its attributes and loaded relations. */
-export class Model extends ReflectionStatics {
+export class Model extends (Stateful as typeof Stateful & QueryStarts) {
+  /** A query for all of the model's rows. */
+  static query<M>(this: ModelClass<M>): ModelQuery<M> {
+    return modelQuery(definitionOf(this)) as never;
+  }
+
+  /** Every model, with only these columns. */
+  static all<M, const S extends Selectable<ColumnsOf<M>>>(
+    this: ModelClass<M>,
+    columns: readonly S[],
+  ): Promise<PartialModels<M, S>>;
+  /** Every model. */
+  static all<M extends Member>(this: ModelClass<M>): Promise<ModelsCollection<M>>;
+  static async all(columns?: unknown): Promise<unknown> {
+    return readRows(withColumns(modelQuery(definitionOf(this)), columns));
+  }
+
+  /** The model with this key and only these columns, or null. */
+  static find<M, const S extends Selectable<ColumnsOf<M>>>(
+    this: ModelClass<M>,
+    key: NoInfer<KeyArgument<M>> | null,
+    columns: readonly S[],
+  ): Promise<PartialModel<M, S> | null>;
+  /** The model with this key, or null. A composite key is an array. */
+  static find<M>(this: ModelClass<M>, key: NoInfer<KeyArgument<M>> | null): Promise<M | null>;
+  static async find(key: unknown, columns?: unknown): Promise<unknown> {
+    return findByKey(definitionOf(this), key, columns);
+  }
+
+  /** The model with this key and only these columns, or a `ModelNotFoundError`. */
+  static findOrFail<M, const S extends Selectable<ColumnsOf<M>>>(
+    this: ModelClass<M>,
+    key: NoInfer<KeyArgument<M>> | null,
+    columns: readonly S[],
+  ): Promise<PartialModel<M, S>>;
+  /** The model with this key, or a `ModelNotFoundError`. */
+  static findOrFail<M>(this: ModelClass<M>, key: NoInfer<KeyArgument<M>> | null): Promise<M>;
+  static async findOrFail(key: unknown, columns?: unknown): Promise<unknown> {
+    const definition = definitionOf(this);
+    return (await findByKey(definition, key, columns)) ?? notFound(modelQuery(definition), 'has that key');
+  }
+
+  /** Deletes the models with these keys one by one, with their hooks, all or none. Resolves to their number. */
+  static async destroy<M>(
+    this: ModelClass<M>,
+    ...keys: NoInfer<KeyArgument<M> | readonly KeyArgument<M>[]>[]
+  ): Promise<number> {
+    return destroy(definitionOf(this), keys);
+  }
+
+  /** Adds a constraint to every query of this model and its subclasses, through relations and joins too. */
+  static addGlobalScope<M>(
+    this: abstract new () => M,
+    name: string,
+    scope: (query: ModelQuery<NoInfer<M>>) => Subquery,
+  ): void {
+    nameArgument(name, 'A global scope');
+    checkCallback(scope, 'addGlobalScope');
+    extend(this, name, { scopes: [[name, scope]], hooks: {} });
+  }
+
+  /**
+   * Adds hooks to this model and its subclasses, from outside the class. Returns a function that removes them.
+   *
+   * @example
+   * ```ts
+   * const names: string[] = [];
+   * const stop = User.addObserver({ afterUpdate: (changed) => names.push(changed.name) });
+   * await user.update({ name: 'Grace' });
+   * stop();
+   * names; // => ['Grace']
+   * ```
+   */
+  static addObserver<M>(this: abstract new () => M, observer: Observer<NoInfer<M>>): () => void {
+    return addObserver(this, observer);
+  }
+
+  /** Attaches a plugin from `definePlugin` to this model and its subclasses. Attaching it again does nothing more. */
+  static addPlugin<M>(this: abstract new () => M, plugin: Plugin<NoInfer<M>>): void {
+    addPlugin(this, plugin);
+  }
+
+  /** @internal */
+  static get [MEMBER_CLASS](): MemberClass {
+    return memberClassFor(definitionOf(this));
+  }
+
+  /** @internal */
+  static [JOIN_TARGET](): JoinedModel {
+    return joinedModel(modelQuery(definitionOf(this)));
+  }
+
+  /** Turns JSON data, nested relations included, into an unsaved model, or throws a `ValidationError` with every fault. */
+  static parse<M>(this: ModelClass<M>, input: unknown, options?: ParseOptions): M {
+    return parseModel(definitionOf(this), input, parseOptionsArgument(options, 'parse')) as M;
+  }
+
+  /** As `parse`, but it returns the `ValidationError`. */
+  static safeParse<M>(this: ModelClass<M>, input: unknown, options?: ParseOptions): ParseResult<M> {
+    return tryParsing(this, input, parseOptionsArgument(options, 'safeParse'));
+  }
+
+  /** Describes what `parse` takes, or what `toJSON` gives, in JSON Schema of draft 2020-12. */
+  static jsonSchema(this: ModelClass<unknown>, options?: JsonSchemaOptions): JsonSchema {
+    return modelJsonSchema(definitionOf(this), parseOptionsArgument(options, 'jsonSchema', ['description', 'io']));
+  }
+
+  /** The model's columns, in the order of their declaration. */
+  static fields(this: ModelClass<unknown>): FieldInfo[] {
+    return fieldsOf(definitionOf(this));
+  }
+
+  /** An unsaved model with copies of the like-named attributes of others. Where several have one, the last wins. */
+  static from<M>(this: ModelClass<M>, source: Member, ...others: Member[]): M;
+  /** A query that reads this model from another table, or from a common table. */
+  static from<M>(this: ModelClass<M>, ...table: NoInfer<Parameters<ModelQuery<M>['from']>>): ModelQuery<M>;
+  static from(...sources: unknown[]): unknown {
+    if (typeof sources[0] === 'string') return modelQuery(definitionOf(this)).from(...(sources as [string]));
+    return combined(definitionOf(this), sources);
+  }
+
+  /** Makes the class a Standard Schema that validates as `parse` does. */
+  static get '~standard'(): StandardModel<Base> {
+    return standardOf(this);
+  }
+
+  /** The class as a Standard Schema with options, from which libraries infer this model's type and not just `Model`. */
+  static standardSchema<M>(this: ModelClass<M>, options?: ParseOptions): { readonly '~standard': StandardModel<M> } {
+    parseSettings(parseOptionsArgument(options, 'standardSchema'));
+    return { '~standard': standardOf(this, { ...options }) };
+  }
+
   /** Inserts the model if it is new, and otherwise stores the attributes that have changed. */
   save(): Promise<this>;
   async save(options?: unknown): Promise<this> {
@@ -79,12 +247,12 @@ export class Model extends ReflectionStatics {
 
   /** Deletes the model's row, or with soft deletes, trashes it. Resolves to false if it was gone or trashed already. */
   async delete(): Promise<boolean> {
-    return remove(own(this), false);
+    return deleteModel(own(this), false);
   }
 
   /** Deletes the model's row for good, soft deletes or not. */
   async forceDelete(): Promise<boolean> {
-    return remove(own(this), true);
+    return deleteModel(own(this), true);
   }
 
   /** Brings a trashed model back. */
@@ -279,15 +447,7 @@ export class Model extends ReflectionStatics {
     name: Name,
     value: R.RelationInput<M[Name]>,
   ): R.LoadedPart<M, Name> & this {
-    const { many, targets, parent } = relationNamed(stateOf(this).origin.definition, name);
-    const fits = (model: unknown): boolean => targets.some(({ modelClass }) => model instanceof modelClass);
-    if (many ? !Array.isArray(value) || !value.every(fits) : value !== null && !fits(value)) {
-      const wanted = targets.map((target) => target.name).join(' or ');
-      throw new InvalidQueryError(
-        `${parent.name}.${name} holds ${many ? `a list of ${wanted}` : `a ${wanted} or null`}, which ${kindOf(value)} is not.`,
-      );
-    }
-    own(this)[name] = many ? collectionOf(memberClassOf(targets[0].modelClass), value as unknown as Instance[]) : value;
+    setRelation(own(this), name, value);
     return this as never;
   }
 
@@ -321,6 +481,12 @@ export class Model extends ReflectionStatics {
   }
 }
 
+defineQueryStarts(Model);
+limitArguments(Model, {
+  0: 'query fields',
+  1: 'all addObserver addPlugin jsonSchema standardSchema',
+  2: 'find findOrFail addGlobalScope parse safeParse',
+});
 hideFromInspection(Model.prototype);
 limitArguments(Model.prototype, {
   1: `fill forceFill update touch replicate is isNot getAttribute getOriginal getRelationValue getRelation
@@ -331,23 +497,4 @@ limitArguments(Model.prototype, {
 
 function own(model: Model): Instance {
   return model as unknown as Instance;
-}
-
-function isSameRow(a: Instance, b: Instance): boolean {
-  const [first, second] = [stateOf(a).origin, stateOf(b).origin];
-  const { source, key } = first.definition;
-  const other = second.definition;
-  if (
-    source.table !== other.source.table ||
-    source.schema !== other.source.schema ||
-    key.length === 0 ||
-    key.length !== other.key.length
-  )
-    return false;
-  if (first.connection !== undefined && second.connection !== undefined && first.connection !== second.connection)
-    return false;
-  return key.every((attribute, index) => {
-    const [mine, theirs] = [attribute.get(a), other.key[index].get(b)];
-    return mine != null && theirs != null && attribute.cast.identity(mine) === other.key[index].cast.identity(theirs);
-  });
 }

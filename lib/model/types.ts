@@ -2,7 +2,7 @@ import type { AttributeName, KindOf, RelationName, TargetOf } from '../collectio
 import type { Member } from '../collection/member.js';
 import type { ModelsCollection } from '../collection/models-collection.js';
 import type { ColumnName, ListOf } from '../collection/types.js';
-import type { Subquery } from '../query/expression.js';
+import type { Subquery } from '../query/state.js';
 import type { Accepted } from '../query/types.js';
 
 /** The columns that a query on `M` can name, and their types. */

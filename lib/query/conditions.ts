@@ -1,14 +1,27 @@
+import { inspect } from 'node:util';
 import type { DateTime } from 'luxon';
+import type { SqlWithBindings } from '../connection/context.js';
 import { InvalidQueryError } from '../errors.js';
 import { not } from '../sql/build.js';
-import type { Condition, DatePart, Expr } from '../sql/nodes.js';
-import { defined, listArgument, optionsArgument } from '../support/arguments.js';
+import type { DialectName } from '../sql/dialect.js';
+import { checkCallback, optionsArgument } from '../support/arguments.js';
+import { brand } from '../support/copies.js';
 import { defineMethods, limitArguments } from '../support/methods.js';
 import { kindOf } from '../support/wording.js';
-import { datePartArgument, jsonArgument, jsonPathArgument, operatorAndValue, rangeArgument } from './arguments.js';
-import { columnCondition, defineOrTwins, whereCondition } from './comparisons.js';
-import { Expression, Subquery, rawExpr } from './expression.js';
-import { QueryBase } from './state.js';
+import {
+  betweenCondition,
+  columnCondition,
+  datePartCondition,
+  defineOrTwins,
+  inCondition,
+  jsonCondition,
+  jsonContainsCondition,
+  whereCondition,
+  withCondition,
+} from './comparisons.js';
+import { rawExpr, subjectExpr, subqueryNode } from './expression.js';
+import { checkReturned, compileQuery, withRunOptions } from './state.js';
+import type { AnyQuery, QueryState, SELECTS, STATE, Subquery } from './state.js';
 import type * as T from './types.js';
 
 /** The forms of `where`. */
@@ -58,8 +71,14 @@ export interface MatchOptions {
   caseSensitive?: boolean;
 }
 
-/** The conditions of a query. Each method adds exactly one clause, which its `or…` twin relies on. */
-export abstract class Conditions<Kind extends T.QueryKind, Columns, Row> extends QueryBase<Row> {
+/**
+ * What a query shares with a join clause. Each `where` method adds exactly one clause, which its `or…` twin relies on.
+ */
+export abstract class Conditions<Kind extends T.QueryKind, Columns, Row> implements Subquery<Row> {
+  declare readonly [SELECTS]: Row;
+  /** @internal */
+  declare readonly [STATE]: QueryState;
+
   /** Keeps the rows that meet a comparison, an object of equalities, a list of comparisons, or a callback's group. */
   declare where: Where<Kind, Columns, this>;
   /** Keeps the rows that do not meet what `where` would take. */
@@ -67,37 +86,37 @@ export abstract class Conditions<Kind extends T.QueryKind, Columns, Row> extends
 
   /** Keeps the rows where the column equals the value. */
   whereEq<S extends T.Subject<Columns>>(column: S, value: NoInfer<T.Comparand<Columns, S>>): this {
-    return this.meeting(whereCondition(this, [column, '=', value]));
+    return withCondition(this, whereCondition(this, [column, '=', value]));
   }
 
   /** Keeps the rows where the column is one of the values. An empty list matches nothing. */
   whereIn<S extends T.Subject<Columns>>(column: S, values: NoInfer<ValueList<Kind, Columns, S>>): this {
-    return this.meeting(this.#in(column, values));
+    return withCondition(this, inCondition(this, column, values));
   }
 
   /** Keeps the rows where the column is none of the values. */
   whereNotIn<S extends T.Subject<Columns>>(column: S, values: NoInfer<ValueList<Kind, Columns, S>>): this {
-    return this.meeting(not(this.#in(column, values)));
+    return withCondition(this, not(inCondition(this, column, values)));
   }
 
   /** Keeps the rows where the column is null. */
   whereNull(column: T.Subject<Columns>): this {
-    return this.meeting({ kind: 'null', expr: this.subject(column) });
+    return withCondition(this, { kind: 'null', expr: subjectExpr(this, column) });
   }
 
   /** Keeps the rows where the column is not null. */
   whereNotNull(column: T.Subject<Columns>): this {
-    return this.meeting(not({ kind: 'null', expr: this.subject(column) }));
+    return withCondition(this, not({ kind: 'null', expr: subjectExpr(this, column) }));
   }
 
   /** Keeps the rows where the column is within the range, ends included. */
   whereBetween<S extends T.Subject<Columns>>(column: S, range: NoInfer<Range<Columns, S>>): this {
-    return this.meeting(this.#between(column, range, (end) => this.operand(end, column)));
+    return withCondition(this, betweenCondition(this, column, range));
   }
 
   /** Keeps the rows where the column is outside the range. */
   whereNotBetween<S extends T.Subject<Columns>>(column: S, range: NoInfer<Range<Columns, S>>): this {
-    return this.meeting(not(this.#between(column, range, (end) => this.operand(end, column))));
+    return withCondition(this, not(betweenCondition(this, column, range)));
   }
 
   /** Keeps the rows where the column lies between two others. */
@@ -105,7 +124,7 @@ export abstract class Conditions<Kind extends T.QueryKind, Columns, Row> extends
     column: T.Subject<Columns>,
     range: readonly [low: T.AnyColumn<Columns>, high: T.AnyColumn<Columns>],
   ): this {
-    return this.meeting(this.#between(column, range, (end) => this.subject(end)));
+    return withCondition(this, betweenCondition(this, column, range, subjectExpr));
   }
 
   /** Compares two columns, or each pair of a list. */
@@ -113,7 +132,7 @@ export abstract class Conditions<Kind extends T.QueryKind, Columns, Row> extends
   whereColumn(first: T.AnyColumn<Columns>, second: T.AnyColumn<Columns>): this;
   whereColumn(first: T.AnyColumn<Columns>, operator: T.Operator, second: T.AnyColumn<Columns>): this;
   whereColumn(...args: unknown[]): this {
-    return this.meeting(columnCondition(this, args));
+    return withCondition(this, columnCondition(this, args));
   }
 
   /** Keeps the rows where two columns are equal. */
@@ -123,23 +142,23 @@ export abstract class Conditions<Kind extends T.QueryKind, Columns, Row> extends
 
   /** Keeps the rows for which the subquery finds something. */
   whereExists(query: T.QueryArgument<Kind>): this {
-    return this.meeting({ kind: 'exists', select: this.subquery(query, 'whereExists') });
+    return withCondition(this, { kind: 'exists', select: subqueryNode(this, query, 'whereExists') });
   }
 
   /** Keeps the rows for which the subquery finds nothing. */
   whereNotExists(query: T.QueryArgument<Kind>): this {
-    return this.meeting(not({ kind: 'exists', select: this.subquery(query, 'whereNotExists') }));
+    return withCondition(this, not({ kind: 'exists', select: subqueryNode(this, query, 'whereNotExists') }));
   }
 
   /** Adds a condition in SQL, in parentheses. */
   whereRaw(sql: T.RawSql, bindings?: readonly unknown[]): this {
-    return this.meeting({ kind: 'truth', expr: rawExpr(sql, bindings) });
+    return withCondition(this, { kind: 'truth', expr: rawExpr(sql, bindings) });
   }
 
   /** Matches a pattern in which `%` is any text, `_` any character, and a backslash escapes. */
   whereLike(column: T.Subject<Columns>, pattern: string, options?: MatchOptions): this {
     const { caseSensitive } = optionsArgument(options, ['caseSensitive'], 'A match');
-    return this.meeting(whereCondition(this, [column, caseSensitive ? 'like' : 'ilike', pattern]));
+    return withCondition(this, whereCondition(this, [column, caseSensitive ? 'like' : 'ilike', pattern]));
   }
 
   /** Keeps the rows where the column holds the text, in which no character is special. */
@@ -149,27 +168,27 @@ export abstract class Conditions<Kind extends T.QueryKind, Columns, Row> extends
 
   /** Compares the column's day in UTC with `'YYYY-MM-DD'`. */
   whereDate(column: T.Subject<Columns>, ...comparison: Compared<Day>): this {
-    return this.#wherePart('date', column, comparison);
+    return withCondition(this, datePartCondition(this, 'date', column, comparison));
   }
 
   /** Compares the column's time in UTC, to the second, with `'HH:MM:SS'`. */
   whereTime(column: T.Subject<Columns>, ...comparison: Compared<Day>): this {
-    return this.#wherePart('time', column, comparison);
+    return withCondition(this, datePartCondition(this, 'time', column, comparison));
   }
 
   /** Compares the column's year in UTC. */
   whereYear(column: T.Subject<Columns>, ...comparison: Compared<number | Day>): this {
-    return this.#wherePart('year', column, comparison);
+    return withCondition(this, datePartCondition(this, 'year', column, comparison));
   }
 
   /** Compares the column's month in UTC, from 1 to 12. */
   whereMonth(column: T.Subject<Columns>, ...comparison: Compared<number | Day>): this {
-    return this.#wherePart('month', column, comparison);
+    return withCondition(this, datePartCondition(this, 'month', column, comparison));
   }
 
   /** Compares the column's day of the month in UTC. */
   whereDay(column: T.Subject<Columns>, ...comparison: Compared<number | Day>): this {
-    return this.#wherePart('day', column, comparison);
+    return withCondition(this, datePartCondition(this, 'day', column, comparison));
   }
 
   /** Compares the scalar at a path, such as `'address.lines[0]'`, of a JSON column. Null also matches a missing path. */
@@ -178,30 +197,12 @@ export abstract class Conditions<Kind extends T.QueryKind, Columns, Row> extends
     path: Path,
     ...comparison: [value: JsonScalar] | [operator: T.Operator, value: JsonScalar]
   ): this {
-    const [operator, value] = operatorAndValue(comparison, 'whereJson');
-    if (/^[[{]/.test(jsonArgument(value, column)) || (typeof value === 'object' && value !== null)) {
-      throw new InvalidQueryError(
-        `whereJson compares text, numbers, booleans and null, not ${kindOf(value)}. Use whereJsonContains.`,
-      );
-    }
-    return this.meeting({
-      kind: 'json',
-      expr: this.subject(column),
-      path: jsonPathArgument(path),
-      operator,
-      value: value as JsonScalar,
-    });
+    return withCondition(this, jsonCondition(this, column, path, comparison));
   }
 
   /** Keeps the rows where a JSON column, or its part at a path, has the item, all of the items, or all of the entries. */
   whereJsonContains(column: T.Subject<Columns>, ...wanted: [value: unknown] | [path: Path, value: unknown]): this {
-    const [path, value] = wanted.length === 2 ? wanted : [[], wanted[0]];
-    return this.meeting({
-      kind: 'jsonContains',
-      expr: this.subject(column),
-      path: jsonPathArgument(path),
-      json: jsonArgument(value, column),
-    });
+    return withCondition(this, jsonContainsCondition(this, column, wanted));
   }
 
   /** `where`, joined with `or`. */
@@ -253,54 +254,91 @@ export abstract class Conditions<Kind extends T.QueryKind, Columns, Row> extends
   /** `whereJsonContains`, joined with `or`. */
   declare orWhereJsonContains: this['whereJsonContains'];
 
+  /** Applies `build` if `condition` is truthy, and else `otherwise`. */
+  when<Condition>(
+    condition: Condition,
+    build: (query: this, value: Exclude<Condition, false | 0 | '' | null | undefined>) => this,
+    otherwise?: (query: this) => this,
+  ): this {
+    const chosen = condition ? build : otherwise;
+    if (condition || chosen) checkCallback(chosen, 'when');
+    if (condition) return checkReturned(build(this, condition as never), 'when');
+    return otherwise ? checkReturned(otherwise(this), 'when') : this;
+  }
+
+  /** Applies a reusable constraint. */
+  apply<Result extends Subquery, Args extends unknown[]>(
+    scope: (query: this, ...args: Args) => Result,
+    ...args: Args
+  ): Result {
+    checkCallback(scope, 'apply');
+    return checkReturned(scope(this, ...args), 'apply');
+  }
+
+  /** Stops each statement that runs longer than `ms`, with a `QueryTimeoutError`. */
+  timeout(ms: number): this {
+    if (!(typeof ms === 'number' && ms > 0 && ms < 2 ** 31))
+      throw new InvalidQueryError('timeout takes a positive number of milliseconds.');
+    return withRunOptions(this, { timeoutMs: ms });
+  }
+
+  /** Stops the query when `signal` aborts; it then rejects with the signal's reason. */
+  signal(signal: AbortSignal): this {
+    if (!(signal instanceof AbortSignal))
+      throw new InvalidQueryError(`signal takes an AbortSignal, not ${kindOf(signal)}.`);
+    return withRunOptions(this, { signal });
+  }
+
+  /** Reads from the primary, not a replica. */
+  usePrimary(): this {
+    return withRunOptions(this, { primary: true });
+  }
+
+  /** The SQL and its values. With `dialect`, no database is needed. */
+  toSql(dialect?: DialectName): SqlWithBindings {
+    const { sql, bindings } = compileQuery(this, dialect);
+    return { sql, bindings };
+  }
+
+  /** The SQL with its values written in, for a person to read. */
+  toRawSql(dialect?: DialectName): string {
+    return compileQuery(this, dialect, 'display').sql;
+  }
+
+  /** Logs the SQL with its values written in, and returns the query. */
+  dump(): this {
+    console.log(this.toRawSql());
+    return this;
+  }
+
   /** @internal */
-  meeting(condition: Condition): this {
-    return this.changed({ where: [...this.state.node.where, { or: false, condition }] });
-  }
-
-  #in(column: unknown, values: unknown): Condition {
-    const expr = this.subject(column);
-    const isComputed = values instanceof Subquery || values instanceof Expression || typeof values === 'function';
-    return isComputed
-      ? { kind: 'inQuery', expr, set: this.operand(values, column) }
-      : { kind: 'in', expr, values: listArgument(values, column) };
-  }
-
-  #between(column: unknown, range: unknown, toExpr: (end: unknown) => Expr): Condition {
-    const [low, high] = rangeArgument(range, column).map(toExpr);
-    return { kind: 'between', expr: this.subject(column), low, high };
-  }
-
-  #wherePart(name: DatePart, column: unknown, comparison: readonly unknown[]): this {
-    const [operator, value] = operatorAndValue(comparison, `The ${name} condition`);
-    const left: Expr = { kind: 'call', name, args: [this.subject(column)] };
-    const right: Expr = {
-      kind: 'value',
-      value: defined(value, column) === null ? null : datePartArgument(name, value, column),
-    };
-    return this.meeting({ kind: 'compare', left, operator, right });
-  }
-
-  static {
-    type Self = Conditions<T.QueryKind, unknown, unknown>;
-    defineMethods(this.prototype, {
-      where(this: Self, ...args: unknown[]) {
-        return this.meeting(whereCondition(this, args));
-      },
-      whereNot(this: Self, ...args: unknown[]) {
-        return this.meeting(not(whereCondition(this, args)));
-      },
-    });
-    limitArguments(this.prototype, {
-      1: 'whereNull whereNotNull whereExists whereNotExists',
-      2: 'whereEq whereIn whereNotIn whereBetween whereNotBetween whereBetweenColumns whereColumnEq whereRaw',
-      3: `where whereNot whereColumn whereLike whereContains whereDate whereTime whereYear whereMonth whereDay
-        whereJsonContains`,
-      4: 'whereJson',
-    });
-    defineOrTwins(
-      this.prototype,
-      Object.getOwnPropertyNames(this.prototype).filter((name) => name.startsWith('where')),
-    );
+  [inspect.custom](): string {
+    try {
+      return `${this.constructor.name} { ${this.toRawSql()} }`;
+    } catch (error) {
+      return `${this.constructor.name} { ${(error as Error).message} }`;
+    }
   }
 }
+
+defineMethods(Conditions.prototype, {
+  where(this: AnyQuery, ...args: unknown[]) {
+    return withCondition(this, whereCondition(this, args));
+  },
+  whereNot(this: AnyQuery, ...args: unknown[]) {
+    return withCondition(this, not(whereCondition(this, args)));
+  },
+});
+limitArguments(Conditions.prototype, {
+  0: 'usePrimary dump',
+  1: 'whereNull whereNotNull whereExists whereNotExists timeout signal toSql toRawSql',
+  2: 'whereEq whereIn whereNotIn whereBetween whereNotBetween whereBetweenColumns whereColumnEq whereRaw',
+  3: `where whereNot whereColumn whereLike whereContains whereDate whereTime whereYear whereMonth whereDay
+    whereJsonContains when`,
+  4: 'whereJson',
+});
+defineOrTwins(
+  Conditions.prototype,
+  Object.getOwnPropertyNames(Conditions.prototype).filter((name) => name.startsWith('where')),
+);
+brand(Conditions);

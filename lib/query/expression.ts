@@ -1,42 +1,36 @@
+import { findExecutor } from '../connection/registry.js';
 import { InvalidQueryError } from '../errors.js';
 import type { Expr, RawExpr, SelectNode } from '../sql/nodes.js';
 import { defined, nameArgument } from '../support/arguments.js';
-import { brand, shareAcrossCopies } from '../support/copies.js';
+import { shareAcrossCopies } from '../support/copies.js';
 import { limitArguments } from '../support/methods.js';
-import { kindOf } from '../support/wording.js';
+import { kindOf, quoted } from '../support/wording.js';
+import { STATE, checkReturned, connectionName, isQuery, toNode } from './state.js';
+import type { AnyQuery } from './state.js';
 
 declare const TYPES: unique symbol;
-declare const SELECTS: unique symbol;
+
+/** Registered, since another copy of Relata may have made the expression. */
+export const PARTS = Symbol.for('relata.expression');
 
 /** A piece of SQL that has a value: of type `Value`, called `Name` when selected, and made from the columns `Uses`. */
 export class Expression<Value = unknown, Name extends string = string, Uses = never> {
   declare readonly [TYPES]: { value: Value; name: Name; uses: Uses };
   /** @internal */
-  readonly expr: Expr;
-  /** @internal */
-  readonly alias: string | undefined;
+  readonly [PARTS]: { readonly expr: Expr; readonly alias: string | undefined };
 
   /** @internal */
   constructor(expr: Expr, alias?: string) {
-    this.expr = expr;
-    this.alias = alias;
+    this[PARTS] = { expr, alias };
   }
 
   /** Names the expression in a result. */
   as<Alias extends string>(name: Alias): Expression<Value, Alias, Uses> {
-    return new Expression(this.expr, nameArgument(name, 'An alias'));
+    return new Expression(this[PARTS].expr, nameArgument(name, 'An alias'));
   }
 }
 
-/** A query, as far as another query needs to know it. `Row` is what it selects. */
-export abstract class Subquery<Row = unknown> {
-  declare readonly [SELECTS]: Row;
-  /** @internal The whole query, with its scopes. */
-  abstract toNode(): SelectNode;
-}
-
 shareAcrossCopies(Expression);
-brand(Subquery);
 limitArguments(Expression.prototype, { 1: 'as' });
 
 /** SQL with `?` marks for its values. Write `??` for a question mark that is not one. */
@@ -58,7 +52,8 @@ export function rawExpr(text: unknown, bindings: readonly unknown[] = []): RawEx
   if (!Array.isArray(bindings))
     throw new InvalidQueryError(`The bindings of raw SQL must be an array, not ${kindOf(bindings)}.`);
   if (text instanceof Expression && bindings.length === 0) {
-    return text.expr.kind === 'raw' ? text.expr : { kind: 'raw', text: ['', ''], args: [text.expr] };
+    const { expr } = text[PARTS];
+    return expr.kind === 'raw' ? expr : { kind: 'raw', text: ['', ''], args: [expr] };
   }
   if (typeof text !== 'string' || text.trim() === '') {
     throw new InvalidQueryError(
@@ -70,7 +65,36 @@ export function rawExpr(text: unknown, bindings: readonly unknown[] = []): RawEx
 
 /** A value, an expression or a subquery. `purpose` names its place, for the message. */
 export function valueExpr(value: unknown, purpose: unknown): Expr {
-  if (value instanceof Expression) return value.expr;
-  if (value instanceof Subquery) return { kind: 'subquery', select: value.toNode() };
+  if (value instanceof Expression) return value[PARTS].expr;
+  if (isQuery(value)) return { kind: 'subquery', select: toNode(value) };
   return { kind: 'value', value: defined(value, purpose) };
+}
+
+/** Whether the database works the value out. */
+export function isComputed(value: unknown): boolean {
+  return typeof value === 'object' && (value instanceof Expression || isQuery(value));
+}
+
+/** A query, or a callback that builds one, as a part of `outer`. */
+export function subqueryNode(outer: AnyQuery, query: unknown, method: string): SelectNode {
+  const given = typeof query === 'function' ? checkReturned(query(outer[STATE].target.blank(outer)), method) : query;
+  if (!isQuery(given)) throw new InvalidQueryError(`${method} takes a query, not ${kindOf(given)}.`);
+  const inner = connectionName(given);
+  const own = connectionName(outer) ?? findExecutor()?.name ?? inner;
+  if (inner === undefined || inner === own) return toNode(given);
+  throw new InvalidQueryError(
+    `A query on the database ${quoted(own)} cannot hold one on ${quoted(inner)}. Run that one first.`,
+  );
+}
+
+/** A column's name, an expression or a subquery. */
+export function subjectExpr(query: AnyQuery, column: unknown): Expr {
+  if (isComputed(column) || typeof column === 'function') return operandExpr(query, column, 'a column');
+  return { kind: 'name', name: nameArgument(column, 'A column') };
+}
+
+/** A value, an expression or a subquery. */
+export function operandExpr(query: AnyQuery, value: unknown, purpose: unknown): Expr {
+  if (!isQuery(value) && typeof value !== 'function') return valueExpr(value, purpose);
+  return { kind: 'subquery', select: subqueryNode(query, value, 'a condition') };
 }

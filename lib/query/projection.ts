@@ -3,6 +3,7 @@ import {
   COUNT_ROWS,
   EVERYTHING,
   ONE,
+  fieldExpr,
   isMerged,
   isSliced,
   mentions,
@@ -10,7 +11,7 @@ import {
   selectFrom,
   selected,
 } from '../sql/build.js';
-import type { AggregateName, Expr, SelectNode, Selection } from '../sql/nodes.js';
+import type { AggregateName, Expr, Order, SelectNode, Selection } from '../sql/nodes.js';
 import { quoted } from '../support/wording.js';
 
 const VALUE = 'relata_value';
@@ -92,4 +93,20 @@ function withUniqueName(selection: Selection, index: number): Selection {
   return selection.kind === 'one' && !mayMatter(selection)
     ? { ...selection, alias: `relata_column_${index}` }
     : selection;
+}
+
+/** Without a last word on the order, a row could be on two pages, or on none. */
+export function withoutTies(node: SelectNode): SelectNode {
+  const hasRawSelection = node.selections.some(
+    (selection) => selection.kind === 'one' && selection.expr.kind === 'raw',
+  );
+  if (isMerged(node) || hasRawSelection || node.from?.kind !== 'table') return node;
+  const direction = node.orders.at(-1)?.direction ?? 'asc';
+  const unsorted = modelOf(node)?.key.filter(
+    ({ name }) => !node.orders.some(({ expr }) => expr !== 'random' && expr.kind === 'name' && expr.name === name),
+  );
+  return {
+    ...node,
+    orders: [...node.orders, ...(unsorted ?? []).map((field): Order => ({ expr: fieldExpr(field), direction }))],
+  };
 }

@@ -1,4 +1,3 @@
-import { inspect } from 'node:util';
 import type { SqlWithBindings } from '../connection/context.js';
 import { Executor } from '../connection/executor.js';
 import type { RunOptions } from '../connection/executor.js';
@@ -7,167 +6,138 @@ import { InvalidQueryError } from '../errors.js';
 import { compile } from '../sql/compiler/index.js';
 import type { DialectName } from '../sql/dialect.js';
 import { dialectNamed } from '../sql/dialects/index.js';
-import type { Expr, SelectNode } from '../sql/nodes.js';
-import { checkCallback, nameArgument } from '../support/arguments.js';
-import { limitArguments } from '../support/methods.js';
-import { kindOf, quoted } from '../support/wording.js';
-import { Expression, Subquery, valueExpr } from './expression.js';
+import type { Assignment, Condition, Conflict, InsertNode, SelectNode } from '../sql/nodes.js';
+import type { MaybePromise } from '../support/maybe-promise.js';
+import { kindOf } from '../support/wording.js';
+import type { Grid } from './insert.js';
+import type { Fetched } from './rows.js';
+
+/** The key of a query's state. Programs cannot name it, so a query shows nothing but its public methods. */
+export const STATE = Symbol('relata.query');
+
+export declare const SELECTS: unique symbol;
+
+/** A query, as far as another query needs to know it. `Row` is what it selects. */
+export interface Subquery<Row = unknown> {
+  readonly [SELECTS]: Row;
+}
+
+/** A query or a join clause, as the functions behind its methods see it. */
+export interface AnyQuery {
+  readonly [STATE]: QueryState;
+}
 
 /** All that a query is. It is never changed; each call makes a new one. */
 export interface QueryState {
   /** What the user asked for, without scopes. */
   readonly node: SelectNode;
+  /** The node holds its scopes already, as that of a union does. */
+  readonly sealed: boolean;
   /** A database, its name, or undefined for whichever is the default when the query runs. */
   readonly connection: Executor | string | undefined;
   readonly run: RunOptions | undefined;
-  /** Belongs to a subclass. */
-  readonly extra: unknown;
+  readonly target: Target;
+  /** Belongs to the target. */
+  readonly settings: unknown;
 }
 
-/** What every query can do, whatever its clauses. */
-export abstract class QueryBase<Row> extends Subquery<Row> {
-  /** @internal */
-  readonly state: QueryState;
+/** What a query reads and writes: a table, a model or a relation. All that sets them apart is here. */
+export interface Target {
+  /** A table query on the same database, with no table yet. */
+  blank(query: AnyQuery): AnyQuery;
+  /** What one row is, for messages. */
+  rowLabel(query: AnyQuery): string;
+  /** The query's node, under its scopes. */
+  scoped(query: AnyQuery): SelectNode;
+  /** Selects whatever more `materialize` needs. */
+  forResults?(query: AnyQuery, node: SelectNode): SelectNode;
+  keyCondition(query: AnyQuery, keys: readonly unknown[]): Condition;
+  /** What `latest` and `oldest` sort by. */
+  ageColumns(query: AnyQuery): readonly string[];
+  /** Fetches rows that will only be given to `materialize`. */
+  fetch(query: AnyQuery, node: SelectNode): Promise<Fetched>;
+  /** Turns rows into what the user gets. */
+  materialize(query: AnyQuery, fetched: Fetched): MaybePromise<unknown[]>;
 
-  /** @internal */
-  constructor(state: QueryState) {
-    super();
-    this.state = state;
-  }
-
-  /** Applies `build` if `condition` is truthy, and else `otherwise`. */
-  when<Condition>(
-    condition: Condition,
-    build: (query: this, value: Exclude<Condition, false | 0 | '' | null | undefined>) => this,
-    otherwise?: (query: this) => this,
-  ): this {
-    const chosen = condition ? build : otherwise;
-    if (condition || chosen) checkCallback(chosen, 'when');
-    if (condition) return this.built(build(this, condition as never), 'when');
-    return otherwise ? this.built(otherwise(this), 'when') : this;
-  }
-
-  /** Applies a reusable constraint. */
-  apply<Result extends Subquery, Args extends unknown[]>(
-    scope: (query: this, ...args: Args) => Result,
-    ...args: Args
-  ): Result {
-    checkCallback(scope, 'apply');
-    return this.built(scope(this, ...args), 'apply');
-  }
-
-  /** Stops each statement that runs longer than `ms`, with a `QueryTimeoutError`. */
-  timeout(ms: number): this {
-    if (!(typeof ms === 'number' && ms > 0 && ms < 2 ** 31))
-      throw new InvalidQueryError('timeout takes a positive number of milliseconds.');
-    return this.derive({ run: { ...this.state.run, timeoutMs: ms } });
-  }
-
-  /** Stops the query when `signal` aborts; it then rejects with the signal's reason. */
-  signal(signal: AbortSignal): this {
-    if (!(signal instanceof AbortSignal))
-      throw new InvalidQueryError(`signal takes an AbortSignal, not ${kindOf(signal)}.`);
-    return this.derive({ run: { ...this.state.run, signal } });
-  }
-
-  /** Reads from the primary, not a replica. */
-  usePrimary(): this {
-    return this.derive({ run: { ...this.state.run, primary: true } });
-  }
-
-  /** The SQL and its values. With `dialect`, no database is needed. */
-  toSql(dialect?: DialectName): SqlWithBindings {
-    const { sql, bindings } = this.#compile(dialect);
-    return { sql, bindings };
-  }
-
-  /** The SQL with its values written in, for a person to read. */
-  toRawSql(dialect?: DialectName): string {
-    return this.#compile(dialect, 'display').sql;
-  }
-
-  /** Logs the SQL with its values written in, and returns the query. */
-  dump(): this {
-    console.log(this.toRawSql());
-    return this;
-  }
-
-  /** @internal */
-  toNode(): SelectNode {
-    return this.state.node;
-  }
-
-  /** @internal */
-  get executor(): Executor {
-    const { connection } = this.state;
-    return connection instanceof Executor ? connection : executorNamed(connection);
-  }
-
-  /** @internal */
-  derive(changes: Partial<QueryState>): this {
-    return new (this.constructor as new (state: QueryState) => this)({ ...this.state, ...changes });
-  }
-
-  /** @internal */
-  changed(clauses: Partial<SelectNode>): this {
-    return this.derive({ node: { ...this.state.node, ...clauses } });
-  }
-
-  /** @internal A table query on the same database, with no table yet. */
-  abstract blank(): Subquery;
-
-  /** @internal Checks what a callback returned. */
-  built<Result>(result: Result, method: string): Result {
-    if (result instanceof QueryBase) return result;
-    throw new InvalidQueryError(
-      `The callback of ${method} returned ${kindOf(result)}, not a query. Queries are immutable, so return the one that you build: (q) => q.where(…).`,
-    );
-  }
-
-  /** @internal A query, or a callback that builds one. */
-  subquery(query: unknown, method: string): SelectNode {
-    const given = typeof query === 'function' ? this.built(query(this.blank()), method) : query;
-    if (!(given instanceof QueryBase)) throw new InvalidQueryError(`${method} takes a query, not ${kindOf(given)}.`);
-    const [inner, outer = findExecutor()?.name ?? inner] = [given, this].map(({ state: { connection } }) =>
-      connection instanceof Executor ? connection.name : connection,
-    );
-    if (inner === undefined || inner === outer) return given.toNode();
-    throw new InvalidQueryError(
-      `A query on the database ${quoted(outer)} cannot hold one on ${quoted(inner)}. Run that one first.`,
-    );
-  }
-
-  /** @internal A column's name, an expression or a subquery. */
-  subject(column: unknown): Expr {
-    if (column instanceof Expression || column instanceof Subquery || typeof column === 'function')
-      return this.operand(column, 'a column');
-    return { kind: 'name', name: nameArgument(column, 'A column') };
-  }
-
-  /** @internal A value, an expression or a subquery. */
-  operand(value: unknown, purpose: unknown): Expr {
-    const isQuery = value instanceof Subquery || typeof value === 'function';
-    return isQuery ? { kind: 'subquery', select: this.subquery(value, 'a condition') } : valueExpr(value, purpose);
-  }
-
-  /** @internal */
-  [inspect.custom](): string {
-    try {
-      return `${this.constructor.name} { ${this.toRawSql()} }`;
-    } catch (error) {
-      return `${this.constructor.name} { ${(error as Error).message} }`;
-    }
-  }
-
-  #compile(name: DialectName | undefined, inline?: 'display'): SqlWithBindings {
-    const { connection } = this.state;
-    const executor = name === undefined || connection instanceof Executor ? this.executor : findExecutor(connection);
-    const dialect =
-      executor && (name ?? executor.dialect.name) === executor.dialect.name
-        ? executor.dialect
-        : dialectNamed(name as DialectName);
-    return compile(this.toNode(), { dialect, prefix: executor?.settings.prefix ?? '', inline });
-  }
+  /** Refuses a write that the target cannot take. `wholeTable` names one that obeys no conditions. */
+  checkWrite?(query: AnyQuery, wholeTable?: string): void;
+  /** The database's name for a column that is written. */
+  column(query: AnyQuery, name: unknown): string;
+  grid(query: AnyQuery, rows: readonly unknown[]): Grid;
+  assignments(query: AnyQuery, values: unknown): Assignment[];
+  addition(query: AnyQuery, name: string, by: unknown, subtract: boolean): Assignment;
+  /** What changes in every row that is updated, unless `set` says otherwise. */
+  stamps?(query: AnyQuery, set: readonly Assignment[]): Assignment[];
+  /** Splits rows into runs that must go in separate statements, each with its first row as it was given. */
+  batches(query: AnyQuery, rows: readonly unknown[], isUpsert: boolean): { grid: Grid; first: unknown }[];
+  /** What an upsert changes in a row that is there already. */
+  upserted?(query: AnyQuery, row: unknown, uniqueBy: readonly string[], asked: readonly string[] | undefined): Upserted;
+  /** Adds columns to what `insertUsing` inserts. */
+  insertedQuery?(query: AnyQuery, columns: readonly string[], rows: SelectNode): Pick<InsertNode, 'columns' | 'rows'>;
+  delete(query: AnyQuery): Promise<number>;
+  /** Runs a write that has passed its checks. */
+  write(query: AnyQuery, write: Write, send: () => Promise<number>): Promise<number>;
 }
 
-limitArguments(QueryBase.prototype, { 0: 'usePrimary dump', 1: 'timeout signal toSql toRawSql', 3: 'when' });
+export type Upserted = Omit<Extract<Conflict, { action: 'update' }>, 'action' | 'uniqueBy'>;
+
+/** A write that is about to be sent. Columns have the database's names. */
+export interface Write {
+  readonly kind: 'insert' | 'upsert' | 'update' | 'delete' | 'trash' | 'restore' | 'truncate';
+  readonly rows?: readonly unknown[];
+  readonly set?: readonly Assignment[];
+  readonly uniqueBy?: readonly string[];
+}
+
+export function isQuery(value: unknown): value is AnyQuery {
+  return typeof value === 'object' && value !== null && STATE in value;
+}
+
+/** A query of the same class, with some changes. */
+export function withState<Q extends AnyQuery>(query: Q, changes: Partial<QueryState>): Q {
+  return new (query.constructor as new (state: QueryState) => Q)({ ...query[STATE], ...changes });
+}
+
+export function withClauses<Q extends AnyQuery>(query: Q, clauses: Partial<SelectNode>): Q {
+  return withState(query, { node: { ...query[STATE].node, ...clauses } });
+}
+
+export function withRunOptions<Q extends AnyQuery>(query: Q, options: RunOptions): Q {
+  return withState(query, { run: { ...query[STATE].run, ...options } });
+}
+
+/** The whole query, with its scopes. */
+export function toNode(query: AnyQuery): SelectNode {
+  const { node, sealed, target } = query[STATE];
+  return sealed ? node : target.scoped(query);
+}
+
+export function executorFor(query: AnyQuery): Executor {
+  const { connection } = query[STATE];
+  return connection instanceof Executor ? connection : executorNamed(connection);
+}
+
+/** Undefined for whichever database is the default. */
+export function connectionName(query: AnyQuery): string | undefined {
+  const { connection } = query[STATE];
+  return connection instanceof Executor ? connection.name : connection;
+}
+
+/** Checks that a callback returned a query. */
+export function checkReturned<Result>(result: Result, method: string): Result & AnyQuery {
+  if (isQuery(result)) return result;
+  throw new InvalidQueryError(
+    `The callback of ${method} returned ${kindOf(result)}, not a query. Queries are immutable, so return the one that you build: (q) => q.where(…).`,
+  );
+}
+
+/** The SQL of a query. With a dialect's name, no database is needed. */
+export function compileQuery(query: AnyQuery, name: DialectName | undefined, inline?: 'display'): SqlWithBindings {
+  const { connection } = query[STATE];
+  const executor = name === undefined || connection instanceof Executor ? executorFor(query) : findExecutor(connection);
+  const dialect =
+    executor && (name ?? executor.dialect.name) === executor.dialect.name
+      ? executor.dialect
+      : dialectNamed(name as DialectName);
+  return compile(toNode(query), { dialect, prefix: executor?.settings.prefix ?? '', inline });
+}

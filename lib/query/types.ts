@@ -1,6 +1,7 @@
 import type { DateTime } from 'luxon';
-import type { Expression, Subquery } from './expression.js';
+import type { Expression } from './expression.js';
 import type { AttributeName } from './property-types.js';
+import type { Subquery } from './state.js';
 
 /**
  * What sets table queries and model queries apart in types. A member that mentions `this['columns']` or `this['row']`

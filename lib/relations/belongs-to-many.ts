@@ -11,13 +11,14 @@ import type { Condition } from '../sql/nodes.js';
 import { snakeCase } from '../support/naming.js';
 import { checkJoinable, scopesOf } from './in-between.js';
 import { KeyedRelation } from './keyed-relation.js';
-import type { CommonOptions, Query } from './keyed-relation.js';
+import type { AnyRelationQuery, CommonOptions } from './keyed-relation.js';
 import { attributesFor, checkSameLength, definitionFrom, labelOf, morphName } from './keys.js';
 import type { KeyNames } from './keys.js';
 import type { PivotRoute } from './pivot-links.js';
 import { PivotQuery } from './pivot-query.js';
 import { PivotTable } from './pivot-table.js';
 import type { PivotValues } from './pivot-table.js';
+import { PIVOT } from './pivot-target.js';
 
 export interface PivotSettings extends CommonOptions {
   table?: string;
@@ -125,8 +126,8 @@ export class BelongsToManyRelation extends KeyedRelation<PivotRoute, PivotSettin
     };
   }
 
-  protected newQuery(state: QueryState): Query {
-    return new PivotQuery<Instance>(state);
+  protected newQuery(state: QueryState): AnyRelationQuery {
+    return new PivotQuery<Instance>({ ...state, target: PIVOT });
   }
 
   #isStored(link: object): boolean {

@@ -2,19 +2,13 @@ import { InvalidQueryError } from '../errors.js';
 import type { Attribute, Instance } from '../model/contracts.js';
 import { converted } from '../model/instance/assignment.js';
 import { isModel, modelArgument, stateOf } from '../model/instance/instances.js';
-import { keepPrefetched } from '../model/loading/prefetch.js';
-import type { Model } from '../model/model.js';
-import type { KeyArgument } from '../model/query/model-query.js';
-import type { ColumnsOf } from '../model/types.js';
 import type { QueryState } from '../query/state.js';
 import { fieldExpr } from '../sql/build.js';
 import { storedIdentity } from '../sql/values.js';
-import { defined } from '../support/arguments.js';
-import { limitArguments } from '../support/methods.js';
 import { isPlainObject } from '../support/objects.js';
 import { kindOf } from '../support/wording.js';
 import { KeyedRelation } from './keyed-relation.js';
-import type { CommonOptions, Query, Route } from './keyed-relation.js';
+import type { AnyRelationQuery, CommonOptions, Route } from './keyed-relation.js';
 import {
   attributesFor,
   checkSameLength,
@@ -26,7 +20,7 @@ import {
   linkValues,
 } from './keys.js';
 import type { KeyNames } from './keys.js';
-import { RelationQuery } from './relation-query.js';
+import { OwnerQuery } from './relation-query.js';
 
 /** What the database does to a row when its owner is deleted. */
 export type OnDelete = 'cascade' | 'set null' | 'restrict' | 'no action';
@@ -41,14 +35,8 @@ export interface BelongsToSettings extends CommonOptions {
   onDelete?: OnDelete;
 }
 
-/** A relation whose parent can be pointed at another owner. */
-export interface Associable {
-  /** Takes a model, a key, or null. */
-  associate(parent: Instance, owner: unknown): void;
-}
-
 /** The parent holds the target's key. */
-export class BelongsToRelation extends KeyedRelation<OwnerRoute, BelongsToSettings> implements Associable {
+export class BelongsToRelation extends KeyedRelation<OwnerRoute, BelongsToSettings> {
   override readonly savesFirst = true;
 
   associate(parent: Instance, owner: unknown): void {
@@ -112,29 +100,7 @@ export class BelongsToRelation extends KeyedRelation<OwnerRoute, BelongsToSettin
     return { target, local, ownerKey, remote: ownerKey.map((field) => ({ expr: fieldExpr(field), cast: field.cast })) };
   }
 
-  protected newQuery(state: QueryState): Query {
+  protected newQuery(state: QueryState): AnyRelationQuery {
     return new OwnerQuery<Instance>(state);
   }
 }
-
-/** The query of a `belongsTo` or `morphTo` relation. */
-export class OwnerQuery<M, Row = M, Columns = ColumnsOf<M>> extends RelationQuery<M, Row, Columns> {
-  /** Points the model at an owner, or an owner's key, and returns the model. Saving it stores the change. */
-  associate(owner: M | KeyArgument<M>): Model {
-    return this.#point(defined(owner, 'associate'));
-  }
-
-  /** Clears the model's foreign key, and returns the model. Saving it stores the change. */
-  dissociate(): Model {
-    return this.#point(null);
-  }
-
-  #point(owner: unknown): Model {
-    const parent = this.writingParent();
-    keepPrefetched(parent, this.link.relation);
-    (this.link.relation as unknown as Associable).associate(parent, owner);
-    return parent as unknown as Model;
-  }
-}
-
-limitArguments(OwnerQuery.prototype, { 0: 'dissociate', 1: 'associate' });

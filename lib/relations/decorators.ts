@@ -5,18 +5,17 @@ import type { FieldDecorator, Mismatch, PropertyCheck } from '../model/definitio
 import type { Model } from '../model/model.js';
 import type { ModelQuery } from '../model/query/model-query.js';
 import type { Input } from '../model/types.js';
-import type { Subquery } from '../query/expression.js';
 import type { DetailsOf } from '../query/property-types.js';
+import type { Subquery } from '../query/state.js';
 import { checkOptionNames } from '../support/arguments.js';
 import { BelongsToManyRelation } from './belongs-to-many.js';
 import { BelongsToRelation } from './belongs-to.js';
-import type { OnDelete, OwnerQuery } from './belongs-to.js';
+import type { OnDelete } from './belongs-to.js';
 import { HasRelation } from './has.js';
 import type { KeyNames } from './keys.js';
 import { MorphToRelation } from './morph-to.js';
 import type { PivotQuery } from './pivot-query.js';
-import type { RelationQuery } from './relation-query.js';
-import type { SavingQuery } from './saving-query.js';
+import type { OwnerQuery, RelationQuery, SavingQuery } from './relation-query.js';
 import { ThroughRelation } from './through.js';
 import type { WithPivot } from './types.js';
 

@@ -3,10 +3,10 @@ import { stateOf } from '../model/instance/instances.js';
 import type { QueryState } from '../query/state.js';
 import { equals, fieldExpr, stored } from '../sql/build.js';
 import { KeyedRelation } from './keyed-relation.js';
-import type { CommonOptions, Query, Route } from './keyed-relation.js';
+import type { AnyRelationQuery, CommonOptions, Route } from './keyed-relation.js';
 import { attributesFor, checkSameLength, copyKey, definitionFrom, guessedKeys, morphName } from './keys.js';
 import type { KeyNames } from './keys.js';
-import { SavingQuery } from './saving-query.js';
+import { SavingQuery } from './relation-query.js';
 
 interface HasRoute extends Route {
   readonly foreign: readonly Attribute[];
@@ -59,17 +59,11 @@ export class HasRelation extends KeyedRelation<HasRoute, HasSettings> {
     };
   }
 
-  protected newQuery(state: QueryState): Query {
-    return new HasQuery(state);
+  protected newQuery(state: QueryState): AnyRelationQuery {
+    return new SavingQuery<Instance>(state);
   }
 
   protected override prepareStandIn(parent: Instance, model: Instance): void {
     if (this.keyOf(parent)) this.adopt(parent, model);
-  }
-}
-
-class HasQuery extends SavingQuery<Instance> {
-  override adopt(model: Instance): void {
-    (this.link.relation as HasRelation).adopt(this.writingParent(), model);
   }
 }

@@ -1,16 +1,19 @@
 import { memberClassOf } from '../collection/member.js';
 import { emptyCollection } from '../collection/models-collection.js';
+import type { RunOptions } from '../connection/executor.js';
 import { InvalidQueryError } from '../errors.js';
 import type { Attribute, Constraint, Definition, Instance, Relation } from '../model/contracts.js';
 import { relationNamed } from '../model/definition/definition.js';
 import { assign } from '../model/instance/assignment.js';
 import { newModel, stateOf } from '../model/instance/instances.js';
-import { loadingKey, loadsOf } from '../model/loading/eager.js';
-import { initialState } from '../model/query/settings.js';
+import { loadRelations, loadingKey, loadsOf } from '../model/loading/eager.js';
+import { modelSettings, modelTarget } from '../model/query/settings.js';
 import type { ModelSettings } from '../model/query/settings.js';
-import type { Subquery } from '../query/expression.js';
-import { withoutTies } from '../query/paging.js';
-import type { QueryBase, QueryState } from '../query/state.js';
+import { initialState } from '../model/query/target.js';
+import { withoutTies } from '../query/projection.js';
+import { withSelections } from '../query/selections.js';
+import { STATE, checkReturned, executorFor, toNode, withClauses, withState } from '../query/state.js';
+import type { AnyQuery, QueryState } from '../query/state.js';
 import { fieldExpr, group, isMerged, isSliced, matchingRows, selected } from '../sql/build.js';
 import type { SqlValue } from '../sql/codec.js';
 import type { Condition, Join, SelectNode } from '../sql/nodes.js';
@@ -18,10 +21,12 @@ import { storedIdentity } from '../sql/values.js';
 import { labelOf, linkValues, placeBeside } from './keys.js';
 import { correlate, fetchFor, grouped } from './matching.js';
 import type { Remote } from './matching.js';
-import type { Link, RelationQuery } from './relation-query.js';
+import { RelationQuery } from './relation-query.js';
+import { RELATION, contextOf, withContext } from './relation-target.js';
+import type { RelationContext } from './relation-target.js';
 import { isUntouchedStandIn, markStandIn } from './stand-ins.js';
 
-export type Query = RelationQuery<Instance>;
+export type AnyRelationQuery = RelationQuery<Instance>;
 
 /** How a relation reaches its rows: they are those in which each `remote` column equals the parent's `local` one. */
 export interface Route {
@@ -68,7 +73,7 @@ export abstract class KeyedRelation<
     return this.route.local;
   }
 
-  queryFor(parent: Instance): Query {
+  queryFor(parent: Instance): AnyRelationQuery {
     const { remote } = this.route;
     const key = this.keyOf(parent);
     const query = this.#start(stateOf(parent).origin.connection ?? this.parent.options.connection, []);
@@ -76,12 +81,12 @@ export abstract class KeyedRelation<
       remote.map(({ expr }) => expr),
       key ? [key] : [],
     );
-    return query.linked({ parent, conditions: [owned, ...query.link.conditions] });
+    return withContext(query, { parent, conditions: [owned, ...contextOf(query).conditions] });
   }
 
   correlated(constraint: Constraint | undefined): SelectNode[] {
     const { local, remote } = this.route;
-    const node = this.#start(undefined, constraint ? [constraint] : []).toNode();
+    const node = toNode(this.#start(undefined, constraint ? [constraint] : []));
     return [
       correlate(
         node,
@@ -91,9 +96,9 @@ export abstract class KeyedRelation<
     ];
   }
 
-  async load(parents: readonly Instance[], constraints: readonly Constraint[], from: Subquery): Promise<void> {
+  async load(parents: readonly Instance[], constraints: readonly Constraint[], from: AnyQuery): Promise<void> {
     const { keys, indexes } = this.#distinctKeys(parents);
-    const query = this.#eagerQuery(from as QueryBase<unknown>, constraints);
+    const query = this.#eagerQuery(from, constraints);
     const memberClass = memberClassOf(this.route.target.modelClass);
     let models: Instance[] = [];
     let owners: number[] = [];
@@ -104,7 +109,7 @@ export abstract class KeyedRelation<
         ? fetched.rows
         : fetched.rows.filter((row) => taken.size < taken.add(keyIndexOf(row)).size);
       owners = rows.map(keyIndexOf);
-      models = query.modelsOf({ ...fetched, rows });
+      models = modelTarget(query).modelsOf(query, { ...fetched, rows });
     }
     const groups = grouped(models, owners, keys.length, (size) =>
       this.many ? emptyCollection<Instance>(memberClass, size) : new Array<Instance>(size),
@@ -120,11 +125,11 @@ export abstract class KeyedRelation<
         return own;
       }
       if (own?.length) return own[0];
-      const standIn = this.standInFor(parents[position], query.executor.name);
+      const standIn = this.standInFor(parents[position], executorFor(query).name);
       if (standIn) models.push(standIn);
       return standIn;
     });
-    await query.loadInto(models);
+    await loadRelations(query, models);
     parents.forEach((parent, position) => (parent[this.name] = values[position]));
   }
 
@@ -140,7 +145,7 @@ export abstract class KeyedRelation<
 
   protected abstract resolve(): R;
 
-  protected abstract newQuery(state: QueryState): Query;
+  protected abstract newQuery(state: QueryState): AnyRelationQuery;
 
   /** The loaded models to store, without a stand-in from `withDefault` that nobody has touched. */
   protected loadedOn(parent: Instance): Instance[] {
@@ -166,43 +171,44 @@ export abstract class KeyedRelation<
   #start(
     connection: QueryState['connection'],
     constraints: readonly Constraint[],
-    inherited?: Partial<QueryState>,
-  ): Query {
+    run?: RunOptions,
+    loading: readonly string[] = [],
+  ): AnyRelationQuery {
     const { target, joins = [], conditions } = this.route;
     const state = initialState(target, target.options.connection ?? connection);
-    const link: Link = { relation: this, conditions: conditions?.() ?? [] };
-    const extra = { ...(state.extra as ModelSettings), ...(inherited?.extra as object), link };
-    let query = this.newQuery({ ...state, run: inherited?.run, node: { ...state.node, joins }, extra });
+    const relation: RelationContext = { relation: this, conditions: conditions?.() ?? [] };
+    const settings = { ...(state.settings as ModelSettings), loading, relation };
+    let query = this.newQuery({ ...state, run, node: { ...state.node, joins }, target: RELATION, settings });
     if (this.options.query) {
       query = this.#constrained(query, this.options.query);
       // The declared conditions are set apart, where a later `orWhere` cannot widen them.
-      const { where } = query.state.node;
-      if (where.length > 0 && !query.settings.sealed)
-        query = query.changed({ where: [] }).linked({ filter: group(where) });
+      const { where } = query[STATE].node;
+      if (where.length > 0 && !query[STATE].sealed)
+        query = withContext(withClauses(query, { where: [] }), { filter: group(where) });
     }
     return constraints.reduce((built, constraint) => this.#constrained(built, constraint), query);
   }
 
-  #constrained(query: Query, constraint: Constraint): Query {
-    const result = query.built(constraint(query as never), `the relation ${this.name}`) as Query;
-    if (result.link?.relation === this) return result;
+  #constrained(query: AnyRelationQuery, constraint: Constraint): AnyRelationQuery {
+    const result = checkReturned(constraint(query as never), `the relation ${this.name}`);
+    if (result instanceof RelationQuery && contextOf(result).relation === this) return result;
     throw new InvalidQueryError(
       `A callback for ${labelOf(this)} returned a query that is not the relation's. Build on the one that it is given: (q) => q.where(…).`,
     );
   }
 
-  #eagerQuery(from: QueryBase<unknown>, constraints: readonly Constraint[]): Query {
-    const loading = [...(from.state.extra as ModelSettings).loading, loadingKey(this.parent, this.name)];
-    let query = this.#start(from.executor.name, constraints, { run: from.state.run, extra: { loading } });
-    const { node } = query.state;
+  #eagerQuery(from: AnyQuery, constraints: readonly Constraint[]): AnyRelationQuery {
+    const loading = [...modelSettings(from).loading, loadingKey(this.parent, this.name)];
+    let query = this.#start(executorFor(from).name, constraints, from[STATE].run, loading);
+    const { node } = query[STATE];
     // Which rows come first must not depend on how many parents are loaded.
-    if (isSliced(node) || (!this.many && !this.savesFirst)) query = query.derive({ node: withoutTies(node) });
+    if (isSliced(node) || (!this.many && !this.savesFirst)) query = withState(query, { node: withoutTies(node) });
     if (node.selections.length === 0 || isMerged(node)) return query;
     // The keys that tie the models to their parent, and to their own relations, are fetched whether or not they were named.
     const { target, remote } = this.route;
     const needed = new Set([
       ...remote.flatMap(({ expr }) => (expr.kind === 'field' && expr.source === undefined ? expr.field : [])),
-      ...loadsOf(query.settings).flatMap(({ path }) => relationNamed(target, path[0]).local),
+      ...loadsOf(modelSettings(query)).flatMap(({ path }) => relationNamed(target, path[0]).local),
     ]);
     const isSelected = (name: string): boolean =>
       node.selections.some((one) =>
@@ -210,7 +216,8 @@ export abstract class KeyedRelation<
           ? [undefined, target.source.table].includes(one.source)
           : !one.alias && one.expr.kind === 'name' && [name, `${target.source.table}.${name}`].includes(one.expr.name),
       );
-    return query.selecting(
+    return withSelections(
+      query,
       [...needed].filter(({ name }) => !isSelected(name)).map((field) => selected(fieldExpr(field))),
     );
   }

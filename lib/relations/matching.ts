@@ -2,8 +2,11 @@ import type { Row } from '../drivers/driver.js';
 import { InvalidQueryError } from '../errors.js';
 import type { Instance } from '../model/contracts.js';
 import type { ModelRows } from '../model/loading/hydration.js';
-import { withoutTies } from '../query/paging.js';
-import { aggregated } from '../query/projection.js';
+import { fetchForModels } from '../model/query/reads.js';
+import { aggregated, withoutTies } from '../query/projection.js';
+import { fetchRows, resultNode } from '../query/reads.js';
+import { executorFor } from '../query/state.js';
+import type { AnyQuery } from '../query/state.js';
 import {
   ONE,
   allOf,
@@ -21,7 +24,6 @@ import type { Codec, SqlValue } from '../sql/codec.js';
 import { ROW_INDEX, rowColumn } from '../sql/nodes.js';
 import type { Condition, Expr, SelectNode } from '../sql/nodes.js';
 import { convertKey } from './keys.js';
-import type { RelationQuery } from './relation-query.js';
 
 const KEYS = 'relata_keys';
 const RANK = 'relata_rank';
@@ -36,13 +38,14 @@ export interface Remote {
 
 /** The related rows of many parents, from one statement, and for each row the index of its key. With `all`, every row is to become a model. */
 export async function fetchFor(
-  query: RelationQuery<Instance>,
+  query: AnyQuery,
   remote: readonly Remote[],
   keys: readonly SqlValue[][],
   all: boolean,
 ): Promise<{ fetched: ModelRows; keyIndexOf(row: Row): number }> {
-  const fetch = (select: SelectNode): Promise<ModelRows> => (all ? query.fetchForModels(select) : query.fetch(select));
-  const node = query.resultNode();
+  const fetch = (select: SelectNode): Promise<ModelRows> =>
+    all ? fetchForModels(query, select) : fetchRows(query, select);
+  const node = resultNode(query);
   const exprs = remote.map(({ expr }) => expr);
   if (keys.length === 1 && !groupsRows(node)) {
     const fetched = await fetch(restricted(node, [matchingRows(exprs, keys)]));
@@ -51,7 +54,7 @@ export async function fetchFor(
   const [{ cast, expr }] = remote;
   if (remote.length === 1 && (cast.type.kind === 'integer' || cast.type.kind === 'uuid')) {
     const isSelected = expr.kind === 'field' && expr.source === undefined && node.selections.length === 0;
-    const owned = restricted(node, [matchingRows(exprs, query.executor.dialect.padded(keys))]);
+    const owned = restricted(node, [matchingRows(exprs, executorFor(query).dialect.padded(keys))]);
     const fetched = await fetch(perParent(owned, [expr], isSelected));
     const position = fetched.outputs.findIndex(({ name, field }) =>
       isSelected ? field === expr.field : name === matchName(0),

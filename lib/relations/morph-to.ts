@@ -2,13 +2,14 @@ import { CastError, DefinitionError, InvalidQueryError } from '../errors.js';
 import type { Attribute, Constraint, Definition, Instance, Relation } from '../model/contracts.js';
 import { definitionOf } from '../model/definition/definition.js';
 import { isModel, stateOf } from '../model/instance/instances.js';
-import type { Subquery } from '../query/expression.js';
+import { definitionFor } from '../model/query/settings.js';
+import type { AnyQuery } from '../query/state.js';
 import { equals, fieldExpr, restricted, stored } from '../sql/build.js';
 import type { SelectNode } from '../sql/nodes.js';
 import { kindOf, quoted } from '../support/wording.js';
 import { BelongsToRelation } from './belongs-to.js';
-import type { Associable } from './belongs-to.js';
 import { attributesFor, isModelClass, labelOf, linkValues, placeBeside, resultOf } from './keys.js';
+import { withContext } from './relation-target.js';
 
 export interface MorphToSettings {
   name?: string;
@@ -16,7 +17,7 @@ export interface MorphToSettings {
 }
 
 /** The parent holds its owner's table and key. For each possible class it acts as a `belongsTo`. */
-export class MorphToRelation implements Relation, Associable {
+export class MorphToRelation implements Relation {
   readonly kind = 'morphTo';
   readonly many = false;
   readonly savesFirst = true;
@@ -37,7 +38,7 @@ export class MorphToRelation implements Relation, Associable {
     return [this.#columns.type, this.#columns.id];
   }
 
-  async load(parents: readonly Instance[], constraints: readonly Constraint[], from: Subquery): Promise<void> {
+  async load(parents: readonly Instance[], constraints: readonly Constraint[], from: AnyQuery): Promise<void> {
     const members = parents.map((parent) => this.#memberFor(parent));
     for (const member of new Set(members)) {
       const group = parents.filter((_, index) => members[index] === member);
@@ -46,12 +47,12 @@ export class MorphToRelation implements Relation, Associable {
     }
   }
 
-  queryFor(parent: Instance): Subquery {
+  queryFor(parent: Instance): AnyQuery {
     const member = this.#memberFor(parent);
-    const query = (member ?? this.#members[0]).queryFor(parent).linked({ relation: this });
+    const query = withContext((member ?? this.#members[0]).queryFor(parent), { relation: this });
     return member
       ? query
-      : query.linked({ conditions: [{ kind: 'in', expr: fieldExpr(query.definition.key[0]), values: [] }] });
+      : withContext(query, { conditions: [{ kind: 'in', expr: fieldExpr(definitionFor(query).key[0]), values: [] }] });
   }
 
   correlated(constraint: Constraint | undefined): SelectNode[] {

@@ -4,10 +4,14 @@ import { InvalidQueryError } from '../errors.js';
 import type { Attribute, Instance } from '../model/contracts.js';
 import { isModel, modelArgument } from '../model/instance/instances.js';
 import { rowsWith } from '../model/persistence/statements.js';
+import { modelSettings } from '../model/query/settings.js';
 import { valueExpr } from '../query/expression.js';
 import { projected } from '../query/projection.js';
 import { readValue } from '../query/rows.js';
-import { rowArgument } from '../query/writes.js';
+import { STATE, executorFor, toNode, withState } from '../query/state.js';
+import type { AnyQuery } from '../query/state.js';
+import type { TableQuery } from '../query/table-query.js';
+import { changedTable, rowArgument } from '../query/writes.js';
 import { ONE, anyOf, equals, isSliced, matchingRows, not, restricted, selected } from '../sql/build.js';
 import type { Codec, SqlValue } from '../sql/codec.js';
 import { encodeOperand } from '../sql/compiler/index.js';
@@ -17,11 +21,12 @@ import { defined } from '../support/arguments.js';
 import type { MaybePromise } from '../support/maybe-promise.js';
 import { isPlainObject } from '../support/objects.js';
 import { kindOf, quoted } from '../support/wording.js';
-import type { KeyedRelation, Query, Route } from './keyed-relation.js';
+import type { KeyedRelation, Route } from './keyed-relation.js';
 import { convertKey, labelOf, requiredValues } from './keys.js';
 import type { PivotTable, PivotValues } from './pivot-table.js';
 import { linksTouch, touchLinked } from './pivot-touching.js';
-import type { Link } from './relation-query.js';
+import { afterRelationWrite, contextOf, writingParent } from './relation-target.js';
+import type { RelationContext } from './relation-target.js';
 
 export interface PivotRoute extends Route {
   readonly pivot: PivotTable;
@@ -34,7 +39,7 @@ export interface PivotRoute extends Route {
   readonly as: string;
 }
 
-export interface PivotLink extends Link<KeyedRelation<PivotRoute>> {
+export interface PivotContext extends RelationContext<KeyedRelation<PivotRoute>> {
   /** What `wherePivot` required columns to equal. New links get these values, or they would not be in the relation. */
   readonly defaults?: PivotValues;
   /** The values for the link of each model that is being saved. */
@@ -49,29 +54,29 @@ export interface Wanted {
 
 /** The rows of a pivot table that one parent's query covers. Keys are kept by their `storedIdentity`. */
 export class PivotLinks {
-  readonly #query: Query;
-  readonly #link: PivotLink;
+  readonly #query: AnyQuery;
+  readonly #context: PivotContext;
   readonly #route: PivotRoute;
   readonly #parentKey: SqlValue[];
   readonly #related: Expr[];
   readonly #casts: Codec[];
   readonly executor: Executor;
 
-  constructor(query: Query) {
-    const parent = query.writingParent();
+  constructor(query: AnyQuery) {
+    const parent = writingParent(query);
     this.#query = query;
-    this.#link = query.link as PivotLink;
-    this.#route = this.#link.relation.route;
+    this.#context = contextOf<PivotContext>(query);
+    this.#route = this.#context.relation.route;
     const { pivot, related, local, remote } = this.#route;
     this.#parentKey = requiredValues(
-      this.#link.relation,
+      this.#context.relation,
       parent,
       local,
       remote.map(({ cast }) => cast),
     );
     this.#related = related.map((name) => pivot.expr(pivot.column(name)));
     this.#casts = related.map((name) => pivot.column(name).cast as Codec);
-    this.executor = query.executor;
+    this.executor = executorFor(query);
   }
 
   /** Reads keys, models, or a `Map` from either to pivot values. */
@@ -83,7 +88,7 @@ export class PivotLinks {
     const common = this.values(shared);
     return new Map(
       entries.map(([id, values]) => {
-        const key = this.#keyOf(defined(id, labelOf(this.#link.relation)));
+        const key = this.#keyOf(defined(id, labelOf(this.#context.relation)));
         return [storedIdentity(key), { key, values: { ...common, ...this.values(values) } }];
       }),
     );
@@ -105,14 +110,14 @@ export class PivotLinks {
   /** A key as the related model has it. */
   publicKey(key: readonly SqlValue[]): unknown {
     const parts = this.#route.relatedKey.map(({ cast }, index) =>
-      readValue(convertKey(key[index], cast), cast, `a key of ${labelOf(this.#link.relation)}`),
+      readValue(convertKey(key[index], cast), cast, `a key of ${labelOf(this.#context.relation)}`),
     );
     return parts.length === 1 ? parts[0] : parts;
   }
 
   /** Makes writers of one parent's links take turns, so that each sees what the last one stored. */
   async lockParent(): Promise<void> {
-    const { relation, parent } = this.#link;
+    const { relation, parent } = this.#context;
     if (
       !this.executor.dialect.capabilities.rowLocks ||
       (relation.parent.options.connection ?? this.executor.name) !== this.executor.name
@@ -127,7 +132,7 @@ export class PivotLinks {
     );
     await this.executor.execute(
       { ...rowsWith(relation.parent, local, [key]), selections: [selected(ONE)], lock: { mode: 'update' } },
-      this.#query.state.run,
+      this.#query[STATE].run,
     );
   }
 
@@ -139,7 +144,7 @@ export class PivotLinks {
       conditions.push(
         differs(Object.entries(differing).map(([name, value]) => [pivot.expr(pivot.column(name)), value])),
       );
-    const { node, run } = this.#rows(conditions).state;
+    const { node, run } = this.#rows(conditions)[STATE];
     // Only a locking read sees past the snapshot of an enclosing transaction.
     const { result } = await this.executor.execute(
       { ...node, selections: this.#related.map((expr) => selected(expr)), lock: { mode: 'update' } },
@@ -150,25 +155,25 @@ export class PivotLinks {
 
   /** The links that may be removed: all of `stored`, unless the query also says something about the related rows. */
   async covered(): Promise<Map<unknown, SqlValue[]> | undefined> {
-    const { node, run } = this.#query.state;
+    const { node, run } = this.#query[STATE];
     const isNarrowed =
-      this.#link.filter ||
+      this.#context.filter ||
       node.where.length > 0 ||
       node.joins.length > 1 ||
       isSliced(node) ||
-      this.#query.settings.trashed === 'only';
+      modelSettings(this.#query).trashed === 'only';
     if (!isNarrowed) return undefined;
-    this.#query.changedTable();
-    const select = projected(this.#query.toNode(), this.#related);
+    changedTable(this.#query);
+    const select = projected(toNode(this.#query), this.#related);
     const { result } = await this.executor.execute(select, run);
     return this.#byIdentity(result.rows.map((row) => row.slice(-this.#related.length)));
   }
 
   async insert(wanted: readonly Wanted[]): Promise<void> {
-    const rows = wanted.map(({ key, values }) => this.#row(key, { ...this.#link.defaults, ...values }));
+    const rows = wanted.map(({ key, values }) => this.#row(key, { ...this.#context.defaults, ...values }));
     await this.#touching(
       () => wanted.map(({ key }) => key),
-      () => this.#route.pivot.query(this.executor, this.#query.state.run).insert(rows),
+      () => this.#route.pivot.query(this.executor, this.#query[STATE].run).insert(rows),
     );
   }
 
@@ -190,14 +195,14 @@ export class PivotLinks {
 
   /** Runs a write, and first touches what it outdates. `changed` gives the keys whose links it will change. */
   #touching(changed: () => MaybePromise<SqlValue[][]>, write: () => Promise<number>): Promise<number> {
-    const { relation, parent } = this.#link;
-    if (!linksTouch(relation)) return this.#query.written(write());
+    const { relation, parent } = this.#context;
+    if (!linksTouch(relation)) return afterRelationWrite(this.#query, write());
     return transact(this.executor, async () => {
       const keys = await changed();
       const own = keys.map((key) => this.#route.relatedKey.map(({ cast }, index) => convertKey(key[index], cast)));
       const rows = keys.map((key) => this.#row(key, {}));
       if (keys.length > 0) await touchLinked(relation, parent as Instance, own, rows, this.executor);
-      return this.#query.written(write());
+      return afterRelationWrite(this.#query, write());
     });
   }
 
@@ -208,9 +213,9 @@ export class PivotLinks {
     return pivot.row(new Map([...own, ...other, ...fixed]), values);
   }
 
-  #rows(more: readonly Condition[]): ReturnType<PivotTable['query']> {
-    const query = this.#route.pivot.query(this.executor, this.#query.state.run);
-    return query.derive({ node: restricted(query.state.node, [...this.#link.conditions, ...more]) });
+  #rows(more: readonly Condition[]): TableQuery {
+    const query = this.#route.pivot.query(this.executor, this.#query[STATE].run);
+    return withState(query, { node: restricted(query[STATE].node, [...this.#context.conditions, ...more]) });
   }
 
   #byIdentity(rows: readonly SqlValue[][]): Map<unknown, SqlValue[]> {
@@ -219,7 +224,7 @@ export class PivotLinks {
   }
 
   #keyOf(id: unknown): SqlValue[] {
-    const { relation } = this.#link;
+    const { relation } = this.#context;
     const { target, relatedKey } = this.#route;
     if (isModel(id))
       return requiredValues(relation, modelArgument(id, target, labelOf(relation)), relatedKey, this.#casts);

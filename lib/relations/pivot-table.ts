@@ -5,11 +5,12 @@ import type { Attribute, Definition, Instance } from '../model/contracts.js';
 import { hydrate } from '../model/loading/hydration.js';
 import { now } from '../model/persistence/encoder.js';
 import { modelQuery } from '../model/query/model-query.js';
+import { configured } from '../model/query/settings.js';
 import { plainRows } from '../query/rows.js';
 import type { Fetched } from '../query/rows.js';
+import { withState } from '../query/state.js';
 import { tableQuery } from '../query/table-query.js';
-import type { QueryKind } from '../query/types.js';
-import type { Writes } from '../query/writes.js';
+import type { TableQuery } from '../query/table-query.js';
 import { fieldExpr, selectFrom } from '../sql/build.js';
 import type { Codec, SqlValue } from '../sql/codec.js';
 import type { Expr, TableSource } from '../sql/nodes.js';
@@ -81,11 +82,11 @@ export class PivotTable {
   }
 
   /** A query on the table alone, without scopes. */
-  query(executor: Executor, run: RunOptions | undefined): Writes<QueryKind, unknown, Instance> {
+  query(executor: Executor, run: RunOptions | undefined): TableQuery {
     const query = this.model
-      ? modelQuery(this.model, executor).configured({ unscoped: true, trashed: 'with' })
+      ? configured(modelQuery(this.model, executor), { unscoped: true, trashed: 'with' })
       : tableQuery(undefined, executor);
-    return query.derive({ node: selectFrom(this.source), run }) as never;
+    return withState(query, { node: selectFrom(this.source), run }) as never;
   }
 
   /** A row to insert, from encoded keys and the user's values. */

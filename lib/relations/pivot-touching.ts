@@ -3,6 +3,7 @@ import type { Definition, Instance, Relation } from '../model/contracts.js';
 import { newModel } from '../model/instance/instances.js';
 import { touchAll, touchOwners } from '../model/persistence/touch.js';
 import { modelQuery } from '../model/query/model-query.js';
+import { withCondition } from '../query/comparisons.js';
 import { fieldExpr, matchingRows } from '../sql/build.js';
 import type { SqlValue } from '../sql/codec.js';
 import type { PivotTable, PivotValues } from './pivot-table.js';
@@ -37,7 +38,7 @@ export async function touchLinked(
   if (touchesRelated(relation)) {
     const query = modelQuery(target, executor.name).withOnly().usePrimary();
     const columns = relatedKey.map((attribute) => fieldExpr(attribute));
-    for (const model of await query.meeting(matchingRows(columns, keys)).get()) touched.push(model);
+    for (const model of await withCondition(query, matchingRows(columns, keys)).get()) touched.push(model);
   }
   await touchAll(touched, seen);
   const { model } = pivot;

@@ -2,8 +2,8 @@ import type { Executor } from '../connection/executor.js';
 import { DefinitionError, InvalidQueryError } from '../errors.js';
 import type { Attribute, Definition } from '../model/contracts.js';
 import { isRequired } from '../model/persistence/encoder.js';
-import { Subquery } from '../query/expression.js';
 import { keepingSequences } from '../query/sequences.js';
+import { isQuery, toNode } from '../query/state.js';
 import { compile } from '../sql/compiler/index.js';
 import type { SelectNode } from '../sql/nodes.js';
 import { alignOutputs, isWildcard } from '../sql/statement.js';
@@ -84,7 +84,7 @@ function requireView({ options, name }: Definition): void {
 }
 
 function nodeOf(query: unknown, method: string): SelectNode {
-  if (query instanceof Subquery) return query.toNode();
+  if (isQuery(query)) return toNode(query);
   throw new InvalidQueryError(`${method} takes a query that has not been run, not ${kindOf(query)}.`);
 }
 

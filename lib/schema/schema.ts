@@ -4,7 +4,7 @@ import { executorNamed } from '../connection/registry.js';
 import { DefinitionError, InvalidQueryError } from '../errors.js';
 import type { Definition, ModelClass } from '../model/contracts.js';
 import { definitionOf } from '../model/definition/definition.js';
-import type { Subquery } from '../query/expression.js';
+import type { Subquery } from '../query/state.js';
 import type { TableName } from '../sql/dialect.js';
 import { nameArgument } from '../support/arguments.js';
 import { limitArguments } from '../support/methods.js';

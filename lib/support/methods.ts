@@ -41,3 +41,9 @@ function isArrayCallback(args: readonly unknown[]): boolean {
     ? typeof index === 'number' && list[index] === item
     : list instanceof Set && index === item;
 }
+
+/** Gives a class the methods of another, without making that its base. */
+export function includeMethods(target: { prototype: object }, source: { prototype: object }): void {
+  const { constructor, ...methods } = Object.getOwnPropertyDescriptors(source.prototype);
+  Object.defineProperties(target.prototype, methods);
+}

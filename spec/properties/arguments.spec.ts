@@ -34,9 +34,9 @@ const SUBJECTS: Subject[] = [
   { type: ['query/joins.ts', 'JoinClause'], make: joinClause },
   { type: ['query/expression.ts', 'Expression'], make: () => sql`1` },
   { type: ['model/query/model-query.ts', 'ModelQuery'], make: () => User.query(), exempt: DISTINCT },
-  { type: ['relations/saving-query.ts', 'SavingQuery'], make: () => user().related('posts'), exempt: DISTINCT },
+  { type: ['relations/relation-query.ts', 'SavingQuery'], make: () => user().related('posts'), exempt: DISTINCT },
   { type: ['relations/pivot-query.ts', 'PivotQuery'], make: () => user().related('roles'), exempt: DISTINCT },
-  { type: ['relations/belongs-to.ts', 'OwnerQuery'], make: () => Post.make().related('user'), exempt: DISTINCT },
+  { type: ['relations/relation-query.ts', 'OwnerQuery'], make: () => Post.make().related('user'), exempt: DISTINCT },
   { type: ['model/model.ts', 'Model', 'static'], make: () => User, exempt: DISTINCT },
   {
     type: ['model/model.ts', 'Model'],

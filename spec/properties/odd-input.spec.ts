@@ -19,7 +19,7 @@ const SUBJECTS = [
   [['query/table-query.ts', 'TableQuery'], () => DB.table('users')],
   [['model/query/model-query.ts', 'ModelQuery'], () => User.query()],
   [['relations/pivot-query.ts', 'PivotQuery'], async () => (await stored(User)()).related('roles'), true],
-  [['relations/belongs-to.ts', 'OwnerQuery'], async () => (await stored(Post)()).related('user'), true],
+  [['relations/relation-query.ts', 'OwnerQuery'], async () => (await stored(Post)()).related('user'), true],
   [['model/model.ts', 'Model'], stored(User)],
   [['model/model.ts', 'Model', 'static'], () => User, true],
   [['database.ts', 'Databases'], () => DB],

@@ -1,3 +1,5 @@
+import type { Plugin } from '../contracts.js';
+
 /** Shows in the compiler's message when a decorator does not fit its property. */
 export type Mismatch<Message extends string> = { readonly [Key in Message]: never };
 
@@ -35,3 +37,9 @@ export interface GetterDecorator {
   (getter: () => unknown, context: ClassGetterDecoratorContext): void;
   (prototype: object, name: string, descriptor: PropertyDescriptor): void;
 }
+
+/** A decorator for a class that has what all of the plugins need. */
+export type PluginsDecorator<Plugins> = (
+  modelClass: abstract new () => [Plugins] extends [Plugin<infer M>] ? M : never,
+  context?: ClassDecoratorContext,
+) => void;

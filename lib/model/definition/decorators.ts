@@ -1,23 +1,50 @@
 import { DefinitionError } from '../../errors.js';
 import { checkOptionNames } from '../../support/arguments.js';
-import type { HookName, TableOptions } from '../contracts.js';
+import type { HookName, Plugin, TableOptions } from '../contracts.js';
+import { addPlugin } from './behaviour.js';
 import { checkCalled, declareTable, memberDecorator } from './declarations.js';
-import type { GetterDecorator, HookDecorator } from './decorator-types.js';
+import type { GetterDecorator, HookDecorator, PluginsDecorator } from './decorator-types.js';
 
-const TABLE_OPTIONS = ['schema', 'connection', 'naming', 'view', 'with', 'touches', 'description'];
+const TABLE_OPTIONS = [
+  'schema',
+  'connection',
+  'naming',
+  'view',
+  'with',
+  'touches',
+  'plugins',
+  'collection',
+  'description',
+];
 
 /** A decorator for a class. */
 export type TableDecorator = (modelClass: abstract new () => object, context?: ClassDecoratorContext) => void;
 
+/** Names a model's table, sets its options, and attaches plugins. */
+export function table<const Plugins extends readonly [Plugin, ...Plugin[]]>(
+  name: string,
+  options: TableOptions & { plugins: Plugins },
+): PluginsDecorator<Plugins[number]>;
+/** Sets the options of a model's table, and attaches plugins. */
+export function table<const Plugins extends readonly [Plugin, ...Plugin[]]>(
+  options: TableOptions & { plugins: Plugins },
+): PluginsDecorator<Plugins[number]>;
 /** Names a model's table, which by default is the plural of its class in snake_case, and sets its options. */
 export function table(name?: string, options?: TableOptions): TableDecorator;
+/** Sets the options of a model's table. */
 export function table(options: TableOptions): TableDecorator;
 export function table(first?: string | TableOptions, second: TableOptions = {}): TableDecorator {
   if (typeof first === 'function')
     throw new DefinitionError(`The decorator on ${(first as () => void).name} needs its parentheses: @table('name').`);
   const options = typeof first === 'object' ? first : second;
   checkOptionNames(options, TABLE_OPTIONS, '@table');
-  return (modelClass) => declareTable(modelClass, typeof first === 'string' ? { ...options, name: first } : options);
+  const { plugins = [], ...others } = options;
+  if (!Array.isArray(plugins))
+    throw new DefinitionError('@table takes a list under plugins, as in { plugins: [audited] }.');
+  return (modelClass) => {
+    declareTable(modelClass, typeof first === 'string' ? { ...others, name: first } : others);
+    for (const plugin of plugins) addPlugin(modelClass, plugin);
+  };
 }
 
 /** Includes a getter's value in the model's JSON. */

@@ -86,7 +86,6 @@ function define(given: unknown): Definition {
     embeddings: [...properties.values()].filter(isEmbedding),
     relations,
     hooks: hooksOf(members),
-    hasHooks: members.some(({ kind }) => kind === 'hook'),
     appended: [...new Set(members.flatMap((member) => (member.kind === 'appended' ? member.name : [])))],
     constructed: Object.keys(sample),
     initialized: new Set(Object.keys(sample).filter((property) => sample[property] !== undefined)),

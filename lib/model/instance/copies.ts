@@ -1,13 +1,16 @@
 import { undoLog } from '../../connection/transact.js';
-import { ModelNotFoundError } from '../../errors.js';
+import { InvalidQueryError, ModelNotFoundError } from '../../errors.js';
+import { withState } from '../../query/state.js';
 import { ValueFault } from '../../sql/codec.js';
 import { storedIdentity } from '../../sql/values.js';
+import { kindOf } from '../../support/wording.js';
 import { isEmbedding } from '../contracts.js';
 import type { Attribute, Definition, Instance } from '../contracts.js';
 import { keyOf } from '../definition/definition.js';
 import { storedKey } from '../persistence/pending-write.js';
 import { rowsWith } from '../persistence/statements.js';
 import { modelQuery } from '../query/model-query.js';
+import { configured } from '../query/settings.js';
 import type { ModelSettings } from '../query/settings.js';
 import { assign } from './assignment.js';
 import { byDatabase, executorOf, isModel, newModel, stateOf } from './instances.js';
@@ -21,11 +24,10 @@ export async function freshCopies(
   const copies = new Map<Instance, Instance | undefined>();
   for (const { definition, executor, models: group } of byDatabase(models.filter((model) => stateOf(model).exists))) {
     const keys = group.map((model) => storedKey(stateOf(model)));
-    const query = modelQuery(definition, executor.name)
-      .over(rowsWith(definition, keyOf(definition), keys))
-      .usePrimary();
+    const node = rowsWith(definition, keyOf(definition), keys);
+    const query = configured(withState(modelQuery(definition, executor.name), { node, sealed: true }), settings);
     const found = await query
-      .configured(settings)
+      .usePrimary()
       .with(...(relations as never[]))
       .get();
     const byKey = new Map(Array.from(found, (copy) => [storedIdentity(storedKey(stateOf(copy))), copy]));
@@ -109,4 +111,21 @@ function duplicate({ cast }: Attribute, value: unknown): unknown {
     if (error instanceof ValueFault) return value;
     throw error;
   }
+}
+
+/** An unsaved model with copies of the like-named attributes of others. */
+export function combined(definition: Definition, sources: readonly unknown[]): Instance {
+  if (sources.length === 0 || !sources.every(isModel)) {
+    throw new InvalidQueryError(
+      `${definition.name}.from takes models to copy, or a table's name, not ${kindOf(sources.find((source) => !isModel(source)))}. ` +
+        'For plain data, use make or parse.',
+    );
+  }
+  const model = newModel(definition);
+  copyAttributes(definition, model, ({ name }) =>
+    sources
+      .map((source) => stateOf(source).origin.definition.fieldsByName.get(name)?.get(source))
+      .findLast((value) => value !== undefined),
+  );
+  return model;
 }

@@ -81,3 +81,22 @@ export function byDatabase(
   }
   return groups;
 }
+
+export function isSameRow(a: Instance, b: Instance): boolean {
+  const [first, second] = [stateOf(a).origin, stateOf(b).origin];
+  const { source, key } = first.definition;
+  const other = second.definition;
+  if (
+    source.table !== other.source.table ||
+    source.schema !== other.source.schema ||
+    key.length === 0 ||
+    key.length !== other.key.length
+  )
+    return false;
+  if (first.connection !== undefined && second.connection !== undefined && first.connection !== second.connection)
+    return false;
+  return key.every((attribute, index) => {
+    const [mine, theirs] = [attribute.get(a), other.key[index].get(b)];
+    return mine != null && theirs != null && attribute.cast.identity(mine) === other.key[index].cast.identity(theirs);
+  });
+}

@@ -1,11 +1,11 @@
 import { InvalidQueryError } from '../../errors.js';
-import type { Subquery } from '../../query/expression.js';
-import type { QueryBase } from '../../query/state.js';
+import type { AnyQuery, Subquery } from '../../query/state.js';
 import { isPlainObject } from '../../support/objects.js';
 import { kindOf } from '../../support/wording.js';
 import type { Constraint, Definition, Instance } from '../contracts.js';
 import { relationNamed } from '../definition/definition.js';
 import { perDefinition } from '../instance/instances.js';
+import { configured, definitionFor, modelSettings } from '../query/settings.js';
 import type { EagerLoad, ModelSettings } from '../query/settings.js';
 
 /** A path may come from a request, and one that goes round a circle could have any length. */
@@ -68,7 +68,7 @@ export function loadingKey(definition: Definition, relation: string): string {
 }
 
 /** Leaving a path out keeps the steps before its last. */
-export function withoutPaths(loads: readonly EagerLoad[], paths: readonly string[]): readonly EagerLoad[] {
+function withoutPaths(loads: readonly EagerLoad[], paths: readonly string[]): readonly EagerLoad[] {
   return paths.reduce((kept, dotted) => {
     const steps = dotted.split('.');
     return kept.flatMap((load) => {
@@ -78,17 +78,27 @@ export function withoutPaths(loads: readonly EagerLoad[], paths: readonly string
   }, loads);
 }
 
-/** Loads relations with one statement each. The queries run as `from` does: on its database, within its time. */
-export async function loadRelations(
-  definition: Definition,
-  models: readonly Instance[],
-  loads: readonly EagerLoad[],
-  from: QueryBase<unknown>,
-): Promise<void> {
-  if (models.length === 0) return;
-  for (const [name, { constraints, nested }] of byFirstStep(loads)) {
-    await relationNamed(definition, name).load(models, withNested(constraints, nested), from);
-  }
+/** Loads the query's relations with one statement each, on its database and within its time. Undefined if it has none. */
+export function loadRelations(query: AnyQuery, models: readonly Instance[]): Promise<void> | undefined {
+  const loads = loadsOf(modelSettings(query));
+  if (loads.length === 0 || models.length === 0) return undefined;
+  return (async () => {
+    for (const [name, { constraints, nested }] of byFirstStep(loads))
+      await relationNamed(definitionFor(query), name).load(models, withNested(constraints, nested), query);
+  })();
+}
+
+export function withLoads<Q extends AnyQuery>(query: Q, loads: readonly EagerLoad[]): Q {
+  return configured(query, { eager: [...modelSettings(query).eager, ...loads] });
+}
+
+export function withoutLoads<Q extends AnyQuery>(query: Q, relations: readonly unknown[]): Q {
+  const paths = eagerLoads(definitionFor(query), relations).map(({ path }) => path.join('.'));
+  const { eager, without } = modelSettings(query);
+  return configured(query, {
+    eager: withoutPaths(eager, paths),
+    without: without === true || [...without, ...paths],
+  });
 }
 
 export function byFirstStep(
@@ -105,10 +115,5 @@ export function byFirstStep(
 }
 
 export function withNested(constraints: readonly Constraint[], nested: readonly EagerLoad[]): readonly Constraint[] {
-  if (nested.length === 0) return constraints;
-  const addNested = (query: QueryBase<unknown>): Subquery => {
-    const settings = query.state.extra as ModelSettings;
-    return query.derive({ extra: { ...settings, eager: [...settings.eager, ...nested] } });
-  };
-  return [...constraints, addNested];
+  return nested.length === 0 ? constraints : [...constraints, (query: AnyQuery & Subquery) => withLoads(query, nested)];
 }

@@ -1,12 +1,15 @@
+import { memberClassOf } from '../../collection/member.js';
+import { collectionOf } from '../../collection/models-collection.js';
 import { undoLog } from '../../connection/transact.js';
 import { InvalidQueryError, RelationNotLoadedError } from '../../errors.js';
 import { readValue } from '../../query/rows.js';
+import { STATE, withState } from '../../query/state.js';
 import { fieldExpr, selected } from '../../sql/build.js';
 import type { Selection } from '../../sql/nodes.js';
 import { knownOutputs } from '../../sql/statement.js';
 import { storedIdentity } from '../../sql/values.js';
 import { setOwn } from '../../support/objects.js';
-import { quoted } from '../../support/wording.js';
+import { kindOf, quoted } from '../../support/wording.js';
 import type { Definition, Instance, Relation } from '../contracts.js';
 import { keyOf, relationNamed } from '../definition/definition.js';
 import { hasChanged } from '../instance/changes.js';
@@ -15,8 +18,9 @@ import type { Origin } from '../instance/state.js';
 import { storedKey } from '../persistence/pending-write.js';
 import { rowsWith } from '../persistence/statements.js';
 import { modelQuery } from '../query/model-query.js';
+import { withAggregates } from '../query/relation-subqueries.js';
 import type { EagerLoad } from '../query/settings.js';
-import { byFirstStep, eagerLoads, pathsAndCallbacks, withNested } from './eager.js';
+import { byFirstStep, eagerLoads, withNested } from './eager.js';
 import { dropPrefetched, keepPrefetched, prefetching } from './prefetch.js';
 
 /** What is prefetched serves one transaction, so a loop with one for each model would fetch for all the others each time. */
@@ -57,11 +61,11 @@ export async function loadCount(models: Iterable<Instance>, relations: readonly 
       ...rowsWith(definition, key, keys),
       selections: key.map((attribute) => selected(fieldExpr(attribute))),
     };
-    const counting = modelQuery(definition, executor.name)
-      .derive({ node })
-      .aggregating('count', pathsAndCallbacks(relations));
-    for (const selection of counting.state.node.selections) refuseHiding(definition, selection);
-    const { statement, result } = await executor.execute(counting.state.node);
+    const counting = withAggregates(withState(modelQuery(definition, executor.name), { node }), 'count', relations)[
+      STATE
+    ].node;
+    for (const selection of counting.selections) refuseHiding(definition, selection);
+    const { statement, result } = await executor.execute(counting);
     const outputs = knownOutputs(statement.outputs).slice(key.length);
     const found = new Map(result.rows.map((row) => [storedIdentity(row.slice(0, key.length)), row.slice(key.length)]));
     group.forEach((model, index) => {
@@ -147,4 +151,16 @@ function waitingSiblings({ siblings = [] }: Origin, model: Instance, { name, loc
     // One whose key is being edited would get the relation of a value that it may never keep.
     return local.some((attribute) => hasChanged(sibling, stateOf(sibling), attribute)) ? [] : sibling;
   });
+}
+
+export function setRelation(model: Instance, name: string, value: unknown): void {
+  const { many, targets, parent } = relationNamed(stateOf(model).origin.definition, name);
+  const fits = (other: unknown): boolean => targets.some(({ modelClass }) => other instanceof modelClass);
+  if (many ? !Array.isArray(value) || !value.every(fits) : value !== null && !fits(value)) {
+    const wanted = targets.map((target) => target.name).join(' or ');
+    throw new InvalidQueryError(
+      `${parent.name}.${name} holds ${many ? `a list of ${wanted}` : `a ${wanted} or null`}, which ${kindOf(value)} is not.`,
+    );
+  }
+  model[name] = many ? collectionOf(memberClassOf(targets[0].modelClass), value as Instance[]) : value;
 }

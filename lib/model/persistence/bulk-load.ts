@@ -35,6 +35,7 @@ export async function writeAll(
   rows: unknown,
   { onProgress }: WriteOptions,
   run: RunOptions | undefined,
+  around: (write: () => Promise<number>) => Promise<number>,
 ): Promise<number> {
   if (typeof rows !== 'object' || rows === null || !(Symbol.iterator in rows || Symbol.asyncIterator in rows)) {
     throw new InvalidQueryError(`write takes an array, an iterable or an async iterable of rows, not ${kindOf(rows)}.`);
@@ -42,7 +43,7 @@ export async function writeAll(
   await executor.ready();
   await createMissingTable(executor, definition);
   const refusal = executor.dialect.refusesBulkLoad?.(realName(definition.source, executor.compileOptions()));
-  return transact(executor, async () => {
+  const write = async (): Promise<number> => {
     const canLoad = !refusal || executor.pretending || (await executor.run(refusal, { quiet: true })).rows.length === 0;
     let written = 0;
     let storing: Promise<void> | undefined;
@@ -63,7 +64,8 @@ export async function writeAll(
       await storing;
     }
     return written;
-  });
+  };
+  return around(() => transact(executor, write));
 }
 
 /** Each row is encoded as it comes, since a source may hand over the same object again with other values. */

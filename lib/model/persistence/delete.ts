@@ -6,6 +6,7 @@ import { fieldExpr, not, restricted, selected } from '../../sql/build.js';
 import type { SqlValue } from '../../sql/codec.js';
 import type { Condition, SelectNode } from '../../sql/nodes.js';
 import type { Attribute, Definition, Instance } from '../contracts.js';
+import { behaviourOf } from '../definition/behaviour.js';
 import { executorOf, stateOf } from '../instance/instances.js';
 import { Encoder, NULL, now } from './encoder.js';
 import type { Supplied } from './encoder.js';
@@ -15,7 +16,7 @@ import { deleteRow, rowsWith } from './statements.js';
 import { touchOwners } from './touch.js';
 
 /** Trashes a soft-deleting model, unless `force`; deletes any other. Resolves to whether there was a row to delete. */
-export async function remove(model: Instance, force: boolean): Promise<boolean> {
+export async function deleteModel(model: Instance, force: boolean): Promise<boolean> {
   const state = stateOf(model);
   const { definition } = state.origin;
   const deletedAt = force ? undefined : definition.deletedAt;
@@ -117,5 +118,5 @@ async function withHooks(
     if (isChanged || executor.pretending) await runHooks(executor, definition, model, `after${event}`, 'afterCommit');
     return isChanged;
   };
-  return definition.options.touches ? transact(executor, run) : run();
+  return behaviourOf(definition).isAtomic ? transact(executor, run) : run();
 }

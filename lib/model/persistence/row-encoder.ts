@@ -1,4 +1,4 @@
-import { Expression, Subquery, valueExpr } from '../../query/expression.js';
+import { isComputed, valueExpr } from '../../query/expression.js';
 import type { Grid } from '../../query/insert.js';
 import type { Cell } from '../../sql/nodes.js';
 import { generated } from '../../support/codegen.js';
@@ -76,6 +76,5 @@ function cellOf(encoder: Encoder, attribute: Attribute, value: unknown): Cell {
     if (!supplied && isRequired(attribute)) encoder.fault(attribute, 'is required');
     return supplied?.stored;
   }
-  const isComputed = typeof value === 'object' && (value instanceof Expression || value instanceof Subquery);
-  return isComputed ? valueExpr(value, attribute.name) : encoder.encode(attribute, value);
+  return isComputed(value) ? valueExpr(value, attribute.name) : encoder.encode(attribute, value);
 }

@@ -4,6 +4,7 @@ import { InvalidQueryError, StaleModelError } from '../../errors.js';
 import { andThen } from '../../support/maybe-promise.js';
 import type { MaybePromise } from '../../support/maybe-promise.js';
 import type { Attribute, Definition, Instance } from '../contracts.js';
+import { behaviourOf } from '../definition/behaviour.js';
 import { keyOf } from '../definition/definition.js';
 import { dirtyAttributes } from '../instance/changes.js';
 import { byDatabase, executorOf, stateOf } from '../instance/instances.js';
@@ -34,14 +35,15 @@ export function save(model: Instance, extras?: SaveExtras): MaybePromise<unknown
   const { definition } = state.origin;
   checkSavable(model, state);
   const executor = executorOf(state);
-  if (!definition.hasHooks && !definition.options.touches && !extras) return store(executor, model, state);
+  const behaviour = behaviourOf(definition);
+  if (!behaviour.hasHooks && !behaviour.isAtomic && !extras) return store(executor, model, state);
   const run = async (stored: () => void): Promise<void> => {
     await beforeWrite(executor, model, state, extras?.force);
     const outcome = await store(executor, model, state, extras);
     stored();
     await afterWrite(executor, definition, model, outcome);
   };
-  const isAtomic = definition.options.touches || extras?.alongside;
+  const isAtomic = behaviour.isAtomic || extras?.alongside;
   return seenThrough(executor, () =>
     inTurn(executor, [model], (stored) => (isAtomic ? transact(executor, () => run(stored)) : run(stored))),
   );
@@ -62,7 +64,7 @@ export async function saveAll(models: Iterable<Instance>): Promise<void> {
     for (const [index, { definition, models: members }] of groups.entries()) {
       const outcomes = await saveGroup(executor, definition, members);
       if (index === groups.length - 1) stored();
-      if (definition.hasHooks)
+      if (behaviourOf(definition).hasHooks)
         for (const [at, model] of members.entries()) await afterWrite(executor, definition, model, outcomes[at]);
     }
   };
@@ -139,7 +141,8 @@ async function sendWithOthers(
 }
 
 async function saveGroup(executor: Executor, definition: Definition, models: readonly Instance[]): Promise<Outcome[]> {
-  if (definition.hasHooks) for (const model of models) await beforeWrite(executor, model, stateOf(model), false);
+  if (behaviourOf(definition).hasHooks)
+    for (const model of models) await beforeWrite(executor, model, stateOf(model), false);
   await executor.ready();
   // Before the claim, since another save of these models may hold an owner's lock and then wait for that.
   if (definition.options.touches)
@@ -190,7 +193,7 @@ async function beforeWrite(
   const { definition } = state.origin;
   await runHooks(executor, definition, model, 'beforeSave');
   if (!state.exists) await runHooks(executor, definition, model, 'beforeCreate');
-  else if (definition.hooks.beforeUpdate && (force || dirtyAttributes(model, state).length > 0))
+  else if (behaviourOf(definition).hooks.beforeUpdate && (force || dirtyAttributes(model, state).length > 0))
     await runHooks(executor, definition, model, 'beforeUpdate');
 }
 

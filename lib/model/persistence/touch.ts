@@ -1,8 +1,8 @@
 import type { DateTime } from 'luxon';
 import { onPrimary } from '../../connection/transact.js';
 import { InvalidQueryError } from '../../errors.js';
-import type { QueryKind } from '../../query/types.js';
-import type { Writes } from '../../query/writes.js';
+import { readRows } from '../../query/reads.js';
+import { executorFor, toNode } from '../../query/state.js';
 import { stored } from '../../sql/build.js';
 import { storedIdentity } from '../../sql/values.js';
 import type { Attribute, Definition, Instance } from '../contracts.js';
@@ -35,8 +35,9 @@ export async function touchOwners(
         link[index] === undefined ? '' : String(cast.identity(link[index])),
       );
       if (asked.size === asked.add(JSON.stringify(identity)).size) continue;
-      const query = relation.queryFor(model) as Writes<QueryKind, unknown, Instance>;
-      for (const owner of await onPrimary(query.executor, () => query.read(query.toNode()))) owners.push(owner);
+      const query = relation.queryFor(model);
+      for (const owner of await onPrimary(executorFor(query), () => readRows(query, toNode(query))))
+        owners.push(owner as Instance);
     }
     await touchAll(owners, seen);
   }

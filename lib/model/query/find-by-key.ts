@@ -1,6 +1,9 @@
 import type { Executor } from '../../connection/executor.js';
 import { executorNamed } from '../../connection/registry.js';
 import type { Result } from '../../drivers/driver.js';
+import { withKeys } from '../../query/reads.js';
+import { withColumns } from '../../query/selections.js';
+import { toNode } from '../../query/state.js';
 import type { SqlValue } from '../../sql/codec.js';
 import type { Dialect } from '../../sql/dialect.js';
 import { knownOutputs } from '../../sql/statement.js';
@@ -8,12 +11,12 @@ import type { Statement } from '../../sql/statement.js';
 import { fastPaths } from '../../support/fast-paths.js';
 import { andThen } from '../../support/maybe-promise.js';
 import type { Definition, Instance } from '../contracts.js';
+import { behaviourOf } from '../definition/behaviour.js';
 import { perDefinition } from '../instance/instances.js';
 import type { Origin } from '../instance/state.js';
 import { instantMakers, readerFor } from '../loading/row-reader.js';
 import { isPlain } from '../persistence/statements.js';
 import { modelQuery } from './model-query.js';
-import { globalScopesOf } from './settings.js';
 
 interface Lookup {
   readonly executor: Executor;
@@ -32,12 +35,10 @@ export function findByKey(
   key: unknown,
   columns: unknown,
 ): Promise<Instance | null> | Instance | null {
-  if (columns !== undefined)
-    return modelQuery(definition)
-      .withColumns(columns)
-      .find(key as never);
+  if (columns !== undefined) return withColumns(modelQuery(definition), columns).find(key as never);
   const [attribute] = definition.key;
-  const isOrdinary = definition.key.length === 1 && !definition.options.with && globalScopesOf(definition).size === 0;
+  const isOrdinary =
+    definition.key.length === 1 && !definition.options.with && behaviourOf(definition).scopes.length === 0;
   const executor = executorNamed(definition.options.connection);
   const bindings = fastPaths && isOrdinary && executor.isReady ? plainKey(attribute, key) : undefined;
   if (!bindings || !isPlain(definition.key, bindings)) return modelQuery(definition).find(key as never);
@@ -61,11 +62,7 @@ function plainKey({ cast }: Definition['key'][number], key: unknown): SqlValue[]
 }
 
 function lookupFor(definition: Definition, executor: Executor, key: unknown): Lookup {
-  const query = modelQuery(definition);
-  const node = query
-    .narrowed(query.keyCondition([key]))
-    .limit(1)
-    .toNode();
+  const node = toNode(withKeys(modelQuery(definition), [key]).limit(1));
   const { sql, width, outputs } = executor.compile(node);
   const known = knownOutputs(outputs);
   const { build, positions, extras } = readerFor(definition, known);

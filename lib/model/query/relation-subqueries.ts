@@ -1,10 +1,10 @@
-import { Executor } from '../../connection/executor.js';
 import { findExecutor } from '../../connection/registry.js';
 import { InvalidQueryError } from '../../errors.js';
 import { aliasedName } from '../../query/arguments.js';
-import type { Subquery } from '../../query/expression.js';
 import { aggregated, rowsOnly } from '../../query/projection.js';
-import type { QueryState } from '../../query/state.js';
+import { withSelections } from '../../query/selections.js';
+import { STATE, connectionName, withState } from '../../query/state.js';
+import type { AnyQuery } from '../../query/state.js';
 import { anyOf, not, restricted, selected } from '../../sql/build.js';
 import type { AggregateName, Condition, Expr, SelectNode, Selection } from '../../sql/nodes.js';
 import { countArgument } from '../../support/arguments.js';
@@ -12,20 +12,14 @@ import { camelCase, capitalized } from '../../support/naming.js';
 import { kindOf, quoted } from '../../support/wording.js';
 import type { Constraint, Definition } from '../contracts.js';
 import { relationNamed } from '../definition/definition.js';
-import { modelsAlong } from '../loading/eager.js';
-import type { ModelSettings } from './settings.js';
+import { modelsAlong, pathsAndCallbacks } from '../loading/eager.js';
+import { definitionFor } from './settings.js';
 
 const ZERO: Expr = { kind: 'raw', text: ['0'], args: [] };
 
-/** As much of a model's query as a path needs. */
-interface Related {
-  readonly state: QueryState;
-  derive(changes: Partial<QueryState>): Subquery;
-}
-
 /** Whether the row has related rows at the end of `path`: any, or with `operator`, that many. */
 export function hasCondition(
-  from: Related,
+  from: AnyQuery,
   path: unknown,
   operator: string,
   count: unknown,
@@ -46,9 +40,21 @@ export function hasCondition(
   });
 }
 
-/** The selection that `withCount`, `withSum` and their like add. */
-export function aggregateSelection(
-  from: Related,
+/** Selects what `withCount`, `withSum` and their like add. `relations` are paths, or paths with callbacks. */
+export function withAggregates<Q extends AnyQuery>(
+  query: Q,
+  name: AggregateName | 'exists',
+  relations: readonly unknown[],
+  column?: string,
+): Q {
+  return withSelections(
+    query,
+    pathsAndCallbacks(relations).map(([path, constraint]) => aggregateSelection(query, path, name, column, constraint)),
+  );
+}
+
+function aggregateSelection(
+  from: AnyQuery,
   text: string,
   name: AggregateName | 'exists',
   column: string | undefined,
@@ -73,13 +79,13 @@ export function aggregateSelection(
 
 /** The query's model, and the constraint as it runs on the query's database. Every table of the path must be there. */
 function startOf(
-  from: Related,
+  from: AnyQuery,
   path: readonly string[],
   constraint: Constraint | undefined,
 ): [Definition, Constraint | undefined] {
-  const { connection, extra } = from.state;
-  const { definition } = extra as ModelSettings;
-  const own = connection instanceof Executor ? connection.name : (connection ?? findExecutor()?.name);
+  const { connection } = from[STATE];
+  const definition = definitionFor(from);
+  const own = connectionName(from) ?? findExecutor()?.name;
   const stray = modelsAlong(definition, path).find(({ options }) => own && (options.connection ?? own) !== own);
   if (stray) {
     throw new InvalidQueryError(
@@ -87,7 +93,7 @@ function startOf(
         `Query ${stray.name} first, and use whereIn.`,
     );
   }
-  return [definition, constraint && ((query: Related) => constraint(query.derive({ connection }) as never))];
+  return [definition, constraint && ((query: AnyQuery) => constraint(withState(query, { connection }) as never))];
 }
 
 function existsAlong(definition: Definition, path: readonly string[], constraint: Constraint | undefined): Condition {

@@ -1,11 +1,9 @@
-import type { Subquery } from '../../query/expression.js';
-import type { QueryState } from '../../query/state.js';
-import { selectFrom } from '../../sql/build.js';
+import { STATE, withState } from '../../query/state.js';
+import type { AnyQuery, Target } from '../../query/state.js';
 import type { Condition } from '../../sql/nodes.js';
-import { checkCallback } from '../../support/arguments.js';
+import type { MaybePromise } from '../../support/maybe-promise.js';
 import type { Constraint, Definition, Instance } from '../contracts.js';
-import { lineage } from '../definition/declarations.js';
-import { perDefinition } from '../instance/instances.js';
+import type { ModelRows } from '../loading/hydration.js';
 
 /** A relation to load, by path. */
 export interface EagerLoad {
@@ -22,53 +20,37 @@ export interface ModelSettings {
   readonly trashed: 'without' | 'with' | 'only';
   /** Global scopes that do not apply; `true` for all. */
   readonly unscoped: readonly string[] | true;
-  /** The query reads from a union that holds the scopes already. */
-  readonly sealed: boolean;
   /** The models whose default relations are being loaded round this query. A default that leads back to one stops. */
   readonly loading: readonly string[];
   /** The rows that the query can never leave, whatever is joined to its conditions with `or`. */
   readonly within?: Condition;
   /** Belongs to a relation's query. */
-  readonly link?: unknown;
+  readonly relation?: unknown;
 }
 
-const blankState = perDefinition<QueryState>((definition) => {
-  const extra: ModelSettings = {
-    definition,
-    eager: [],
-    without: [],
-    trashed: 'without',
-    unscoped: [],
-    sealed: false,
-    loading: [],
-  };
-  return { node: selectFrom(definition.source), connection: definition.options.connection, run: undefined, extra };
-});
-
-/** The state of a query for all of a model's rows. */
-export function initialState(definition: Definition, connection?: QueryState['connection']): QueryState {
-  const state = blankState(definition);
-  return connection === undefined ? state : { ...state, connection };
+/** What sets a relation's query apart from its model's, beyond what every target says. */
+export interface ModelTarget extends Target {
+  modelsOf(query: AnyQuery, fetched: ModelRows): Instance[];
+  /** Sets on a model whatever makes it one of the query's. */
+  adopt?(query: AnyQuery, model: Instance): void;
+  storeOne(query: AnyQuery, model: Instance): MaybePromise<unknown>;
+  storeMany(query: AnyQuery, models: readonly Instance[]): Promise<void>;
+  /** A model that matches, though the query does not cover it. */
+  unlinkedMatch?(query: AnyQuery, condition: Condition): Promise<Instance | null>;
 }
 
-export type GlobalScope = (query: never) => Subquery<Instance>;
-
-const scopesByClass = new WeakMap<object, Map<string, GlobalScope>>();
-let scopesByDefinition = new WeakMap<Definition, ReadonlyMap<string, GlobalScope>>();
-
-/** It may be called while the class is still being defined, so it leaves the definition alone. */
-export function addGlobalScope(modelClass: object, name: string, scope: GlobalScope): void {
-  checkCallback(scope, 'addGlobalScope');
-  scopesByClass.set(modelClass, (scopesByClass.get(modelClass) ?? new Map()).set(name, scope));
-  scopesByDefinition = new WeakMap();
+export function modelSettings(query: AnyQuery): ModelSettings {
+  return query[STATE].settings as ModelSettings;
 }
 
-/** A model's global scopes, with those of its base classes. */
-export function globalScopesOf(definition: Definition): ReadonlyMap<string, GlobalScope> {
-  let scopes = scopesByDefinition.get(definition);
-  if (!scopes) {
-    scopes = new Map(lineage(definition.modelClass).flatMap((level) => [...(scopesByClass.get(level) ?? [])]));
-    scopesByDefinition.set(definition, scopes);
-  }
-  return scopes;
+export function definitionFor(query: AnyQuery): Definition {
+  return modelSettings(query).definition;
+}
+
+export function modelTarget(query: AnyQuery): ModelTarget {
+  return query[STATE].target as ModelTarget;
+}
+
+export function configured<Q extends AnyQuery>(query: Q, changes: Partial<ModelSettings>): Q {
+  return withState(query, { settings: { ...modelSettings(query), ...changes } });
 }

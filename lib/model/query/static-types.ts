@@ -1,9 +1,9 @@
 // A static method learns its model only from `this`, so each generic method of a query is typed again here.
 import type { Range, SecondArgument, ValueList } from '../../query/conditions.js';
-import type { Subquery } from '../../query/expression.js';
 import type { On } from '../../query/joins.js';
 import type { List, Only, Total } from '../../query/reads.js';
 import type { AlsoSelecting, Selecting } from '../../query/selections.js';
+import type { Subquery } from '../../query/state.js';
 import type * as T from '../../query/types.js';
 import type { ModelClass } from '../contracts.js';
 import type { ColumnsOf } from '../types.js';
@@ -14,6 +14,47 @@ type ColumnOf<M> = T.Subject<ColumnsOf<M>>;
 type Group<M> = ((query: ModelQuery<M>) => Subquery) | T.Equalities<ColumnsOf<M>> | T.ConditionList<ColumnsOf<M>>;
 type Count = [] | [operator: T.Comparison, count: number];
 type Method = (...args: never) => unknown;
+
+/** The statics that have type parameters of their own. */
+export interface GenericStarts {
+  where: StaticWhere;
+  whereNot: StaticWhere;
+  firstWhere: StaticFirstWhere;
+  whereEq: StaticWhereEq;
+  whereIn: StaticWhereIn;
+  whereNotIn: StaticWhereIn;
+  whereBetween: StaticWhereBetween;
+  whereNotBetween: StaticWhereBetween;
+  whereColumn: StaticWhereColumn;
+  when: StaticWhen;
+  select: StaticSelect;
+  addSelect: StaticAddSelect;
+  selectRaw: StaticSelectRaw;
+  join: StaticJoin<never>;
+  leftJoin: StaticJoin<null>;
+  with: StaticWith;
+  withOnly: StaticWith;
+  without: StaticWithout;
+  has: StaticHas;
+  doesntHave: StaticWithout;
+  whereHas: StaticWhereHas;
+  whereDoesntHave: StaticWhereDoesntHave;
+  withCount: StaticWithCount<'Count', number>;
+  withExists: StaticWithCount<'Exists', boolean>;
+  withSum: StaticWithAggregate<'Sum'>;
+  withAvg: StaticWithAggregate<'Avg'>;
+  withMin: StaticWithAggregate<'Min'>;
+  withMax: StaticWithAggregate<'Max'>;
+  value: StaticExtreme;
+  min: StaticExtreme;
+  max: StaticExtreme;
+  sum: StaticSum;
+  pluck: StaticPluck;
+  first: StaticFirst<null>;
+  firstOrFail: StaticFirst<never>;
+  findMany: StaticFindMany;
+  create: StaticCreate;
+}
 
 /** A method that has no type parameters of its own. */
 export type Start<Name extends keyof ModelQuery<unknown>> = <M>(

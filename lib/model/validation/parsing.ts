@@ -1,8 +1,9 @@
 import { castNamed } from '../../casts/index.js';
 import { collectionOf } from '../../collection/models-collection.js';
-import { DefinitionError, ValidationError } from '../../errors.js';
+import { DefinitionError, InvalidQueryError, ValidationError } from '../../errors.js';
 import type { ValidationIssue } from '../../errors.js';
 import { ValueFault } from '../../sql/codec.js';
+import { checkOptionNames } from '../../support/arguments.js';
 import { namingFunction } from '../../support/naming.js';
 import type { Naming } from '../../support/naming.js';
 import { isPlainObject, setOwn } from '../../support/objects.js';
@@ -275,4 +276,17 @@ function isFilledByPush(attribute: Attribute, { layout, nesting, values }: Given
       ({ relation, slot }) => values[slot] != null && relation.savesFirst && relation.local.includes(attribute),
     )
   );
+}
+
+const PARSE_OPTIONS = ['keys', 'unknown', 'trusted'];
+
+export function parseOptionsArgument<Options extends object>(
+  options: Options | undefined,
+  method: string,
+  more: readonly string[] = [],
+): Options | undefined {
+  if (options instanceof Map || options instanceof Set)
+    throw new InvalidQueryError(`${method} takes an object of options, not ${kindOf(options)}.`);
+  if (options) checkOptionNames(options, [...PARSE_OPTIONS, ...more], method);
+  return options ?? undefined;
 }
