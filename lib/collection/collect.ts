@@ -1,14 +1,30 @@
 import { InvalidQueryError } from '../errors.js';
+import { listOf } from './arguments.js';
 import type { MemberType } from './member-types.js';
-import { memberClassOf } from './member.js';
+import { classesOf, memberClassOf } from './member.js';
 import type { Member } from './member.js';
-import { classesOf, listOf } from './members.js';
-import { sourceOf } from './model-array.js';
-import { ModelsCollection, collectionOf } from './models-collection.js';
+import { ModelsCollection, collectionOf, mixedCollection, sourceOf } from './models-collection.js';
 
-/** A collection of these models. Null entries stay until `filter()` drops them. */
+/**
+ * A collection of these models. Null entries stay until `filter()` drops them.
+ *
+ * @example
+ * ```ts
+ * const found = collect([await User.find(2), await User.find(99)]);
+ * found.filter().pluck('name'); // => ['Bob']
+ * ```
+ */
 export function collect<M extends Member>(models: Iterable<M | null | undefined>): ModelsCollection<M>;
-/** A collection of unsaved models, one for each set of attributes. Guarded columns are allowed. */
+/**
+ * A collection of unsaved models, one for each set of attributes. Guarded columns are allowed, so do not hand it a
+ * request body.
+ *
+ * @example
+ * ```ts
+ * const roles = await collect(Role, [{ name: 'author' }, { name: 'owner' }]).save();
+ * roles.modelKeys(); // => [4, 5]
+ * ```
+ */
 export function collect<M extends Member>(
   modelClass: new () => M,
   rows: Iterable<NoInfer<MemberType<M, 'trustedInput'>>>,
@@ -20,7 +36,7 @@ export function collect(first: Iterable<unknown> | (new () => Member), rows?: It
       throw new InvalidQueryError('collect takes one list of models, or a model class and a list of attributes.');
     const models = listOf(first, 'models') as readonly Member[];
     const classes = classesOf(models, first instanceof ModelsCollection ? sourceOf(first).memberClass : undefined);
-    return collectionOf(classes[0], models);
+    return mixedCollection(models, classes[0]);
   }
   const memberClass = memberClassOf(first);
   if (!memberClass) {

@@ -1,8 +1,9 @@
 import { InvalidQueryError } from '../errors.js';
 import { nameArgument } from '../support/arguments.js';
 import { kindOf, quoted, suggestion } from '../support/wording.js';
+import { listOf } from './arguments.js';
+import { classOf, classesOf } from './member.js';
 import type { ColumnTraits, Member } from './member.js';
-import { classOf, classesOf, listOf } from './members.js';
 import { naturalKind, naturalOrder } from './natural-order.js';
 import { traitsAt } from './paths.js';
 import { readColumn } from './readings.js';

@@ -5,6 +5,7 @@ import type { Member } from './member.js';
 import { identityOf, read } from './readings.js';
 import type { Source } from './readings.js';
 import { byReading } from './sorting.js';
+import type { Callback } from './types.js';
 
 /** A key for each model. A Map tells objects apart by reference, so equal dates all become the first of them. */
 export function mapKeys(source: Source, selector: unknown): unknown[] {
@@ -33,6 +34,33 @@ export function groups<M extends Member>(source: Source<M>, selector: unknown): 
     else map.set(key, [source.models[index]]);
   });
   return map;
+}
+
+/** A Map of the pairs that a callback returns. */
+export function mapOfPairs<M, Key, Value>(
+  models: readonly M[],
+  callback: Callback<M, readonly [Key, Value]>,
+): Map<Key, Value> {
+  const pairs = models.map((model, index) => callback(model, index));
+  const stray = pairs.findIndex((pair) => !Array.isArray(pair));
+  if (stray < 0) return new Map(pairs);
+  throw new InvalidQueryError(`The callback of mapWithKeys must return [key, value], not ${kindOf(pairs[stray])}.`);
+}
+
+/** The models that pass a test, and those that fail it. */
+export function split<M>(models: readonly M[], test: Callback<M>): [passed: M[], failed: M[]] {
+  const passed: M[] = [];
+  const failed: M[] = [];
+  models.forEach((model, index) => (test(model, index) ? passed : failed).push(model));
+  return [passed, failed];
+}
+
+/** Where each chunk of a list starts. */
+export function chunkStarts(length: number, size: number): number[] {
+  if (Number.isInteger(size) && size >= 1)
+    return Array.from({ length: Math.ceil(length / size) }, (_, at) => at * size);
+  const given = typeof size === 'number' ? size : kindOf(size);
+  throw new InvalidQueryError(`The size of a chunk must be a whole number from 1, but got ${given}.`);
 }
 
 /** The first model with each key, in their order. */

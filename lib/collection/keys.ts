@@ -1,7 +1,7 @@
 import { InvalidQueryError } from '../errors.js';
 import { kindOf } from '../support/wording.js';
+import { classOf, classesOf, isMember, requireClass } from './member.js';
 import type { ColumnTraits, Member, MemberClass } from './member.js';
-import { classOf, classesOf, isMember, requireClass } from './members.js';
 import { joinIdentities, naturalOrder } from './natural-order.js';
 import { read } from './readings.js';
 import type { Reading, Source } from './readings.js';

@@ -1,3 +1,6 @@
+import { InvalidQueryError } from '../errors.js';
+import { kindOf } from '../support/wording.js';
+
 /** How the values of one column compare. Null never reaches it. */
 export interface ColumnTraits {
   /** Turns a value that the column is compared with into the column's own type, or throws `InvalidQueryError`. */
@@ -21,6 +24,8 @@ export interface MemberClass {
   names(): string[];
   /** The class's prototype, where its getters are. */
   readonly prototype: object;
+  /** Gives the subclass of `ModelsCollection` that holds its models, if it has one. */
+  readonly collection?: () => unknown;
   /** Builds an unsaved model. Guarded columns are allowed. */
   make(attributes: object): Member;
   /** A model's visible attributes and loaded relations as nested plain objects, with cast values kept. */
@@ -54,4 +59,37 @@ export interface Member {
 /** The `MemberClass` of a model class, or undefined for anything else. */
 export function memberClassOf(constructor: unknown): MemberClass | undefined {
   return (constructor as { [MEMBER_CLASS]?: MemberClass } | null | undefined)?.[MEMBER_CLASS];
+}
+
+/** The entries of a collection, which may be null until `filter()` drops them. */
+export type Entries = readonly (Member | null | undefined)[];
+
+/** The class of a model, or undefined for anything else. */
+export function classOf(value: unknown): MemberClass | undefined {
+  return typeof value === 'object' && value !== null ? memberClassOf(value.constructor) : undefined;
+}
+
+export function isMember(value: unknown): value is Member {
+  return classOf(value) !== undefined;
+}
+
+/** The classes of the models. Without any models, that is the class that the collection was made for. */
+export function classesOf(models: Entries, declared: MemberClass | undefined): MemberClass[] {
+  const classes = new Set<MemberClass>();
+  let previous: unknown;
+  for (const model of models) {
+    if (model == null || model.constructor === previous) continue;
+    previous = model.constructor;
+    classes.add(requireClass(model));
+  }
+  return classes.size === 0 && declared ? [declared] : [...classes];
+}
+
+export function requireClass(model: unknown): MemberClass {
+  const memberClass = classOf(model);
+  if (memberClass) return memberClass;
+  throw new InvalidQueryError(
+    `A collection holds models, but this one has ${kindOf(model)}. ` +
+      'To make models of plain objects, call collect(Class, objects).',
+  );
 }

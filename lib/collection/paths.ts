@@ -1,8 +1,7 @@
 import { InvalidQueryError, RelationNotLoadedError } from '../errors.js';
 import { kindOf, quoted, suggestion } from '../support/wording.js';
-import type { ColumnTraits, MemberClass } from './member.js';
-import { classOf } from './members.js';
-import type { Entries } from './members.js';
+import { classOf } from './member.js';
+import type { ColumnTraits, Entries, MemberClass } from './member.js';
 
 type Holder = Record<string, unknown>;
 

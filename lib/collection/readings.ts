@@ -1,7 +1,7 @@
 import { InvalidQueryError } from '../errors.js';
 import { quoted } from '../support/wording.js';
+import { classesOf } from './member.js';
 import type { ColumnTraits, Member, MemberClass } from './member.js';
-import { classesOf } from './members.js';
 import { naturalKind, naturalOrder } from './natural-order.js';
 import { readPath, traitsAt } from './paths.js';
 

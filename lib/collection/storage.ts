@@ -1,7 +1,8 @@
 import { InvalidQueryError } from '../errors.js';
+import { isPlainObject } from '../support/objects.js';
 import { KeySet } from './keys.js';
+import { classOf, classesOf } from './member.js';
 import type { Member, MemberClass } from './member.js';
-import { classOf, classesOf } from './members.js';
 import type { Source } from './readings.js';
 
 /** Runs `work` for each class in turn, with each of its models once. */
@@ -31,7 +32,9 @@ export async function freshCopies<M extends Member>(source: Source<M>, relations
 }
 
 /** One class saves them all, whatever their own classes, so that they share a transaction. */
-export async function saveModels({ models }: Source): Promise<void> {
+export async function saveModels({ models }: Source, options: unknown): Promise<void> {
+  // As an event handler, `save` may be given anything else.
+  if (isPlainObject(options)) throw new InvalidQueryError('save takes no options. Nothing was saved.');
   const [memberClass] = classesOf(models, undefined);
   await memberClass?.save([...new Set(models)].filter((model) => model != null));
 }

@@ -1,5 +1,5 @@
+import { isMember } from './member.js';
 import type { Member } from './member.js';
-import { isMember } from './members.js';
 
 type Method = (this: unknown, ...args: unknown[]) => unknown;
 
@@ -15,20 +15,18 @@ export function undecidedArrays(prototype: object, collectionOf: (models: Member
     for (const [name, descriptor] of methods) Object.defineProperty(array, name, descriptor);
     return array;
   };
-  for (let owner = prototype; owner !== Array.prototype; owner = Object.getPrototypeOf(owner)) {
-    for (const name of Object.getOwnPropertyNames(owner)) {
-      if (name === 'constructor') continue;
-      const method = Reflect.get(prototype, name) as Method;
-      const native = Reflect.get(Array.prototype, name) as Method | undefined;
-      function value(this: unknown[], ...args: unknown[]): unknown {
-        if (native && !this.every(isMember)) return native.apply(this, args);
-        const result = method.apply(collectionOf(this as Member[]), args);
-        if (!native || !Array.isArray(result)) return result;
-        if (result.length === 0) return create();
-        return result.every(isMember) ? result : Array.from(result);
-      }
-      methods.push([name, { value, writable: true, configurable: true }]);
+  for (const name of Object.getOwnPropertyNames(prototype)) {
+    if (name === 'constructor') continue;
+    const method = Reflect.get(prototype, name) as Method;
+    const native = Reflect.get(Array.prototype, name) as Method | undefined;
+    function value(this: unknown[], ...args: unknown[]): unknown {
+      if (native && !this.every(isMember)) return native.apply(this, args);
+      const result = method.apply(collectionOf(this as Member[]), args);
+      if (!native || !Array.isArray(result)) return result;
+      if (result.length === 0) return create();
+      return result.every(isMember) ? result : Array.from(result);
     }
+    methods.push([name, { value, writable: true, configurable: true }]);
   }
   return create;
 }

@@ -1,6 +1,6 @@
+import { callbackOf } from '../collection/arguments.js';
 import type { KindOf, RelationName, TargetOf } from '../collection/member-types.js';
 import { memberClassOf } from '../collection/member.js';
-import { callbackOf } from '../collection/members.js';
 import { collectionOf } from '../collection/models-collection.js';
 import type { ModelsCollection } from '../collection/models-collection.js';
 import { executorNamed } from '../connection/registry.js';

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { callbackOf } from '../collection/members.js';
+import { callbackOf } from '../collection/arguments.js';
 import { within } from '../connection/context.js';
 import type { SqlWithBindings } from '../connection/context.js';
 import type { Executor } from '../connection/executor.js';

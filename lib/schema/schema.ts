@@ -1,4 +1,4 @@
-import { callbackOf } from '../collection/members.js';
+import { callbackOf } from '../collection/arguments.js';
 import type { Executor } from '../connection/executor.js';
 import { executorNamed } from '../connection/registry.js';
 import { DefinitionError, InvalidQueryError } from '../errors.js';

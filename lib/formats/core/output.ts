@@ -1,6 +1,5 @@
 import { Buffer } from 'node:buffer';
-import { sourceOf } from '../../collection/model-array.js';
-import { ModelsCollection } from '../../collection/models-collection.js';
+import { ModelsCollection, sourceOf } from '../../collection/models-collection.js';
 import { FormatError } from '../../errors.js';
 import type { Definition, Instance } from '../../model/contracts.js';
 import { definitionOf } from '../../model/definition/definition.js';
