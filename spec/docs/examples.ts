@@ -21,11 +21,12 @@ export function examplesOf(markdown) {
     checked.push(isInModule ? line : '');
     run.push(isInModule && block.isRun ? line : '');
   }
-  return { checked: `${checked.join('\n')}\nexport {};\n`, ...runnable(run.join('\n')), files };
+  run.push(";await (await import('relata')).DB.close();");
+  return { checked: `${checked.join('\n')}\nexport {};\n`, ...withAssertions(run.join('\n')), files };
 }
 
 /** Drops the statements that must not compile, and makes an assertion of each `statement; // => result`. */
-function runnable(source) {
+export function withAssertions(source) {
   const edits = [];
   let results = 0;
   const visit = (node) => {
@@ -50,8 +51,7 @@ function runnable(source) {
   for (const [start, end, text] of edits.sort((a, b) => b[0] - a[0])) run = run.slice(0, start) + text + run.slice(end);
   const tail = `
     import { deepStrictEqual as assertEqual } from 'node:assert';
-    function assertShown(actual, shown) { assertEqual(actual, shown); return actual; }
-    await (await import('relata')).DB.close();`;
+    function assertShown(actual, shown) { assertEqual(actual, shown); return actual; }`;
   return { run: run + tail, results };
 }
 
