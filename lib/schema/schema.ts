@@ -1,10 +1,10 @@
-import { callbackOf } from '../collection/members.js';
+import { callbackOf } from '../collection/arguments.js';
 import type { Executor } from '../connection/executor.js';
 import { executorNamed } from '../connection/registry.js';
 import { DefinitionError, InvalidQueryError } from '../errors.js';
 import type { Definition, ModelClass } from '../model/contracts.js';
 import { definitionOf } from '../model/definition/definition.js';
-import type { Subquery } from '../query/expression.js';
+import type { Subquery } from '../query/state.js';
 import type { TableName } from '../sql/dialect.js';
 import { nameArgument } from '../support/arguments.js';
 import { limitArguments } from '../support/methods.js';
