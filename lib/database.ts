@@ -1,5 +1,5 @@
 import { currentFrame, within } from './connection/context.js';
-import type { SqlWithBindings } from './connection/context.js';
+import type { SqlWithBindings } from './connection/recording.js';
 import type { QueryListener } from './connection/events.js';
 import { Executor } from './connection/executor.js';
 import type { PoolStatistics } from './connection/pool.js';

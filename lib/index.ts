@@ -5,7 +5,7 @@ export { collect } from './collection/collect.js';
 export { collectionType } from './collection/member-types.js';
 export { ModelsCollection } from './collection/models-collection.js';
 export type { ConnectionConfig, ConnectionOptions } from './drivers/config.js';
-export type { SqlWithBindings } from './connection/context.js';
+export type { SqlWithBindings } from './connection/recording.js';
 export type { QueryEvent } from './connection/events.js';
 export type { ManualTransaction } from './connection/transact.js';
 export type { TransactionOptions } from './connection/transaction.js';

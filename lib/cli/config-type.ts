@@ -1,10 +1,10 @@
-import type { ConnectionConfig, ConnectionOptions } from '../drivers/config.js';
+import type { ConnectionConfig, ConnectionOptions, DriverConfig } from '../drivers/config.js';
 import type { ModelClass } from '../model/contracts.js';
 
 /** One database of a project. Folders are relative to the config file. */
 export interface DatabaseConfig {
   /** What `DB.connect` takes. For the default database, `DATABASE_URL` serves without it. */
-  url?: string | ConnectionConfig;
+  url?: string | ConnectionConfig | DriverConfig;
   options?: Omit<ConnectionOptions, 'name'>;
   /** The folder of its migrations. Default `'migrations'`. */
   migrations?: string;

@@ -121,8 +121,9 @@ export class Project {
   }
 }
 
+/** A driver has none of the fields that commands look at. */
 function addressOf(url: DatabaseConfig['url']): ConnectionConfig | undefined {
-  return typeof url === 'string' ? parseUrl(url) : url;
+  return typeof url === 'string' ? parseUrl(url) : (url as ConnectionConfig | undefined);
 }
 
 function isFile(address: ConnectionConfig): address is ConnectionConfig & { database: string } {

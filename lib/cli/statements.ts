@@ -1,4 +1,4 @@
-import type { SqlWithBindings } from '../connection/context.js';
+import type { SqlWithBindings } from '../connection/recording.js';
 import type { Database } from '../database.js';
 import { print, printable } from './terminal.js';
 

@@ -1,22 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import type { SqlValue } from '../sql/codec.js';
-import type { Dialect } from '../sql/dialect.js';
+import type { Recording } from './recording.js';
 import type { Session } from './session.js';
-import type { UndoLog } from './undo-log.js';
-
-/** A statement as it is sent: text with the engine's placeholders, and their values. */
-export interface SqlWithBindings {
-  readonly sql: string;
-  readonly bindings: readonly SqlValue[];
-}
-
-export interface Pretence {
-  /** The database whose dialect is replaced, and by which. */
-  readonly database: object;
-  readonly dialect: Dialect | undefined;
-  readonly statements: SqlWithBindings[];
-  readonly undo: UndoLog;
-}
 
 /** What holds for everything that is awaited inside some callback. Databases are the keys of its maps. */
 export interface Frame {
@@ -26,7 +10,7 @@ export interface Frame {
   /** The databases that were written to in this scope. */
   readonly written?: Set<object>;
   readonly primaryOnly?: boolean;
-  readonly pretence?: Pretence;
+  readonly recording?: Recording;
   /** The work began before any `close`, so a closing database still serves it. */
   readonly finishing?: boolean;
 }
@@ -40,8 +24,8 @@ export function currentFrame(): Frame | undefined {
 /** Runs `work` in the current frame with some changes. */
 export function within<T>(changes: Frame, work: () => T): T {
   const frame = storage.getStore();
-  const { using, sessions, written, primaryOnly, pretence, finishing } = { ...frame, ...changes };
-  return storage.run({ using, sessions, written, primaryOnly, pretence, finishing }, work);
+  const { using, sessions, written, primaryOnly, recording, finishing } = { ...frame, ...changes };
+  return storage.run({ using, sessions, written, primaryOnly, recording, finishing }, work);
 }
 
 export function inFrame<T>(frame: Frame | undefined, work: () => T): T {

@@ -3,7 +3,7 @@ import type { Result } from '../drivers/driver.js';
 import { textOf } from '../drivers/errors.js';
 import type { Statement } from '../sql/statement.js';
 import type { MaybePromise } from '../support/maybe-promise.js';
-import type { SqlWithBindings } from './context.js';
+import type { SqlWithBindings } from './recording.js';
 
 /** A statement that ran, whether or not it succeeded. */
 export interface QueryEvent extends SqlWithBindings {

@@ -22,7 +22,7 @@ import { Replicas } from './replicas.js';
 import { Session } from './session.js';
 import { replicaSettings, settingsOf } from './settings.js';
 import { Transaction } from './transaction.js';
-import type { Lender } from './wait-queue.js';
+import type { ConnectionSource } from './wait-queue.js';
 
 /** How one statement runs. */
 export interface RunOptions {
@@ -31,7 +31,9 @@ export interface RunOptions {
   /** Never read from a replica. */
   readonly primary?: boolean;
   readonly sink?: RowSink;
-  /** Only asks how a table is made, so listeners do not hear of it. */
+  /** Only asks how a table is made, so `DB.pretend` does not list it. */
+  readonly inspects?: boolean;
+  /** As `inspects`, and listeners do not hear of it either. */
   readonly quiet?: boolean;
   /** Called once the statement has a connection. If it gives an error, that is thrown, and nothing is sent. */
   beforeSending?(): Error | undefined;
@@ -81,12 +83,12 @@ export class Executor {
 
   /** The dialect, as far as it is known. MySQL and MariaDB are told apart only once `ready` has settled. */
   get dialect(): Dialect {
-    const pretence = currentFrame()?.pretence;
-    return (pretence?.database === this && pretence.dialect) || this.#dialect;
+    const recording = currentFrame()?.recording;
+    return (recording?.database === this && recording.dialect) || this.#dialect;
   }
 
   get pretending(): boolean {
-    return currentFrame()?.pretence !== undefined;
+    return currentFrame()?.recording !== undefined;
   }
 
   /** Whether `dialect` is exact. */
@@ -133,24 +135,21 @@ export class Executor {
 
   run(statement: Statement, options = PLAINLY): MaybePromise<Result> {
     const frame = currentFrame();
-    if (frame?.pretence) {
-      frame.pretence.statements.push({ sql: statement.sql, bindings: [...statement.bindings] });
-      return noRows();
-    }
+    if (frame?.recording) return frame.recording.run(statement, options.inspects ?? options.quiet);
     options.signal?.throwIfAborted();
-    const lender = this.lender(frame);
-    if (statement.effect !== 'read') this.#beforeWrite(statement, lender, frame);
-    else if (this.#replicas && lender === this.pool && !this.#needsPrimary(options, frame)) {
+    const source = this.source(frame);
+    if (statement.effect !== 'read') this.#beforeWrite(statement, source, frame);
+    else if (this.#replicas && source === this.pool && !this.#needsPrimary(options, frame)) {
       return this.#readFromReplica(this.#replicas, statement, options);
     }
-    return this.#borrow(lender, statement, options);
+    return this.#borrow(source, statement, options);
   }
 
   /** Where the caller's statements get their connection. Work that outlives a transaction still asks it, and is refused. */
-  lender(frame = currentFrame()): Lender {
-    let lender: Lender = frame?.sessions?.get(this) ?? this.pool;
-    while (lender instanceof Session && lender.ended && !(lender instanceof Transaction)) lender = lender.parent;
-    return lender;
+  source(frame = currentFrame()): ConnectionSource {
+    let source: ConnectionSource = frame?.sessions?.get(this) ?? this.pool;
+    while (source instanceof Session && source.ended && !(source instanceof Transaction)) source = source.parent;
+    return source;
   }
 
   /** Runs a statement on a connection that the caller holds, with no event. */
@@ -170,22 +169,22 @@ export class Executor {
   }
 
   async #meetServer(): Promise<void> {
-    const learn = async (lender: Lender): Promise<Result> => {
-      const connection = lender instanceof Session ? lender.connection : await lender.acquire();
+    const learn = async (source: ConnectionSource): Promise<Result> => {
+      const connection = source instanceof Session ? source.connection : await source.acquire();
       if (!this.#knowsServer) this.forceDialect(connection.dialect);
-      if (!(lender instanceof Session)) lender.release(connection);
+      if (!(source instanceof Session)) source.release(connection);
       return noRows();
     };
     if (!this.#mustAsk) this.#knowsServer = true;
     // A replica can tell too, and keeps reads working while the primary is down.
-    else if (!(await this.#replicas?.read(learn, () => true))) await learn(this.lender());
+    else if (!(await this.#replicas?.read(learn, () => true))) await learn(this.source());
   }
 
-  #beforeWrite(statement: Statement, lender: Lender, frame: Frame | undefined): void {
+  #beforeWrite(statement: Statement, source: ConnectionSource, frame: Frame | undefined): void {
     frame?.written?.add(this);
     if (statement.effect !== 'schema') return;
     this.schemaChanges++;
-    if (lender instanceof Transaction && !this.#dialect.capabilities.transactionalDdl) {
+    if (source instanceof Transaction && !this.#dialect.capabilities.transactionalDdl) {
       throw new TransactionError(
         `${this.#dialect.label} would commit the open transaction before a schema change. Run it outside the transaction.\n${shownSql(statement)}`,
       );
@@ -209,14 +208,14 @@ export class Executor {
     return result ?? this.#borrow(this.pool, statement, options);
   }
 
-  #borrow(lender: Lender, statement: Statement, options: RunOptions): MaybePromise<Result> {
-    const connection = lender.tryAcquire();
-    if (connection) return this.#runAndRelease(lender, connection, statement, options);
-    return lender.acquire(options.signal).then((acquired) => this.#runAndRelease(lender, acquired, statement, options));
+  #borrow(source: ConnectionSource, statement: Statement, options: RunOptions): MaybePromise<Result> {
+    const connection = source.tryAcquire();
+    if (connection) return this.#runAndRelease(source, connection, statement, options);
+    return source.acquire(options.signal).then((acquired) => this.#runAndRelease(source, acquired, statement, options));
   }
 
   #runAndRelease(
-    lender: Lender,
+    source: ConnectionSource,
     connection: Connection,
     statement: Statement,
     options: RunOptions,
@@ -224,7 +223,7 @@ export class Executor {
     if (!this.#knowsServer) this.forceDialect(connection.dialect);
     const objection = options.beforeSending?.();
     if (objection) {
-      lender.release(connection);
+      source.release(connection);
       return Promise.reject(objection);
     }
     let result: MaybePromise<Result>;
@@ -234,21 +233,21 @@ export class Executor {
           ? this.events.observe(statement, () => this.runOn(connection, statement, options))
           : this.runOn(connection, statement, options);
     } catch (error) {
-      return fail(lender, connection, error);
+      return fail(source, connection, error);
     }
     if (result instanceof Promise) {
       return result.then(
-        (settled) => (lender.release(connection), settled),
-        (error: unknown) => fail(lender, connection, error),
+        (settled) => (source.release(connection), settled),
+        (error: unknown) => fail(source, connection, error),
       );
     }
-    lender.release(connection);
+    source.release(connection);
     return result;
   }
 }
 
-async function fail(lender: Lender, connection: Connection, error: unknown): Promise<never> {
-  await lender.noteFailure?.(connection, error);
-  lender.release(connection);
-  throw lender instanceof Transaction ? asBeforeCommit(error) : error;
+async function fail(source: ConnectionSource, connection: Connection, error: unknown): Promise<never> {
+  await source.noteFailure?.(connection, error);
+  source.release(connection);
+  throw source instanceof Transaction ? asBeforeCommit(error) : error;
 }

@@ -4,7 +4,7 @@ import { ConnectionError, PoolTimeoutError } from '../errors.js';
 import type { Connector } from './connector.js';
 import { currentFrame } from './context.js';
 import { WaitQueue } from './wait-queue.js';
-import type { Lender } from './wait-queue.js';
+import type { ConnectionSource } from './wait-queue.js';
 
 /** How long `close` waits for work that is under way. */
 const LONGEST_DRAIN_MS = 5000;
@@ -20,7 +20,7 @@ export interface PoolStatistics {
 }
 
 /** Unlike the published pools, it lends a free connection without a promise or a timer: those cost more than a lookup in SQLite. */
-export class Pool implements Lender {
+export class Pool implements ConnectionSource {
   readonly #connector: Connector;
   readonly #size: number;
   readonly #limit: { ms: number; error(): Error };

@@ -1,13 +1,13 @@
 import type { Connection } from '../drivers/connection.js';
 import { PoolTimeoutError, TransactionError } from '../errors.js';
 import { WaitQueue } from './wait-queue.js';
-import type { Lender } from './wait-queue.js';
+import type { ConnectionSource } from './wait-queue.js';
 
 export const FINISHED =
   'The transaction has already finished. Await all of its work inside it, or use DB.afterCommit for work that follows it.';
 
 /** Holds one connection for a stretch of work, and lends it to that work's statements in turn. */
-export class Session implements Lender {
+export class Session implements ConnectionSource {
   /** It takes no new work. */
   ended = false;
   readonly #queue = new WaitQueue();
@@ -16,7 +16,7 @@ export class Session implements Lender {
 
   constructor(
     readonly connection: Connection,
-    readonly parent: Lender,
+    readonly parent: ConnectionSource,
     readonly acquireTimeoutMs: number,
   ) {
     if (parent instanceof Session) parent.#holder = this;

@@ -18,7 +18,7 @@ export function settingsOf(urlOrConfig: unknown, options: ConnectionOptions): [A
   if (!isPlainObject(options as unknown)) {
     throw new ConnectionError(`The connection options must be an object, not ${kindOf(options)}.`);
   }
-  if ('driver' in given || 'driver' in options) {
+  if ('driver' in given || 'driver' in stated(options)) {
     const { driver, ...others } = { ...given, ...stated(options) };
     return checkedDriverSettings(driver as Driver, others);
   }

@@ -7,12 +7,13 @@ import type { MaybePromise } from '../support/maybe-promise.js';
 import { isPlainObject } from '../support/objects.js';
 import { kindOf, quoted, suggestion } from '../support/wording.js';
 import { currentFrame, inFrame, within } from './context.js';
-import type { Pretence, SqlWithBindings } from './context.js';
+import { Recording } from './recording.js';
+import type { SqlWithBindings } from './recording.js';
 import type { Executor } from './executor.js';
 import { FINISHED, Session } from './session.js';
 import { Transaction, isRetryable } from './transaction.js';
 import type { Callback, TransactionOptions } from './transaction.js';
-import { UndoLog } from './undo-log.js';
+import type { UndoLog } from './undo-log.js';
 
 const ISOLATION_LEVELS: IsolationLevel[] = ['read uncommitted', 'read committed', 'repeatable read', 'serializable'];
 const OPTION_NAMES = ['isolation', 'readOnly', 'retries'];
@@ -29,8 +30,8 @@ export interface ManualTransaction {
 
 /** The innermost transaction that the caller is in, on this database. */
 export function currentTransaction(executor: Executor): Transaction | undefined {
-  const lender = executor.lender();
-  return lender instanceof Transaction ? lender : undefined;
+  const source = executor.source();
+  return source instanceof Transaction ? source : undefined;
 }
 
 /** Runs `work` in a transaction, or in a savepoint if one is open. `signal` ends the wait for a connection. */
@@ -96,9 +97,9 @@ export async function beginManually(
 
 /** Keeps one connection for all of `work`. */
 export async function pin<T>(executor: Executor, work: () => MaybePromise<T>): Promise<T> {
-  const lender = executor.lender();
-  if (executor.pretending || lender instanceof Session) return work();
-  const session = new Session(await lender.acquire(), lender, executor.acquireTimeoutMs);
+  const source = executor.source();
+  if (executor.pretending || source instanceof Session) return work();
+  const session = new Session(await source.acquire(), source, executor.acquireTimeoutMs);
   const giveBack = async (): Promise<boolean> => {
     await session.drain();
     const { connection } = session;
@@ -109,7 +110,7 @@ export async function pin<T>(executor: Executor, work: () => MaybePromise<T>): P
     } catch {
       connection.destroy();
     }
-    lender.release(connection);
+    source.release(connection);
     return wasLeftOpen;
   };
   let result: T;
@@ -143,17 +144,17 @@ export function afterRollback(executor: Executor, callback: Callback): void {
 
 /** Where to note how to take back a change in memory, should its write turn out not to be stored. */
 export function undoLog(executor: Executor): UndoLog | undefined {
-  return currentFrame()?.pretence?.undo ?? currentTransaction(executor)?.undo;
+  return currentFrame()?.recording?.undo ?? currentTransaction(executor)?.undo;
 }
 
 /** Collects the statements of `work`, on every database, and runs none of them. */
 export async function pretend(executor: Executor, work: () => unknown, dialect?: Dialect): Promise<SqlWithBindings[]> {
-  const pretence: Pretence = { database: executor, dialect, statements: [], undo: new UndoLog() };
+  const recording = new Recording(executor, dialect);
   try {
-    await within({ pretence }, work);
-    return pretence.statements;
+    await within({ recording }, work);
+    return recording.statements;
   } finally {
-    pretence.undo.undo();
+    recording.undo.undo();
   }
 }
 
@@ -166,7 +167,7 @@ function openTransaction(executor: Executor): Transaction | undefined {
 function open(executor: Executor, options: TransactionOptions, signal?: AbortSignal): Promise<Transaction> {
   const frame = currentFrame();
   return Transaction.begin(
-    executor.lender(frame),
+    executor.source(frame),
     {
       acquireTimeoutMs: executor.acquireTimeoutMs,
       control: (connection, sql) => executor.runOn(connection, plainStatement(sql)),

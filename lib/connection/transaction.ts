@@ -5,7 +5,7 @@ import type { IsolationLevel } from '../sql/dialect.js';
 import type { MaybePromise } from '../support/maybe-promise.js';
 import { FINISHED, Session } from './session.js';
 import { UndoLog } from './undo-log.js';
-import type { Lender } from './wait-queue.js';
+import type { ConnectionSource } from './wait-queue.js';
 
 /** How a transaction runs. */
 export interface TransactionOptions {
@@ -46,7 +46,7 @@ export class Transaction extends Session {
 
   private constructor(
     connection: Connection,
-    parent: Lender,
+    parent: ConnectionSource,
     host: TransactionHost,
     readonly options: TransactionOptions,
   ) {
@@ -57,7 +57,7 @@ export class Transaction extends Session {
   }
 
   static async begin(
-    parent: Lender,
+    parent: ConnectionSource,
     host: TransactionHost,
     options: TransactionOptions,
     signal?: AbortSignal,

@@ -1,7 +1,7 @@
 import type { Connection } from '../drivers/connection.js';
 
 /** Lends a connection to one borrower at a time. */
-export interface Lender {
+export interface ConnectionSource {
   /** A connection, if one is free and nobody is waiting. */
   tryAcquire(): Connection | undefined;
   acquire(signal?: AbortSignal): Promise<Connection>;

@@ -20,6 +20,13 @@ export interface Result extends DriverResult {
   readonly affected: number;
   /** The first key that an insert generated, where the engine reports it. */
   readonly insertId?: number | bigint;
+  /** The statement was only recorded, so nothing follows from its empty rows and its count of 0. */
+  readonly isUnknown?: true;
+}
+
+/** Whether a write is known to have found no row. */
+export function matchedNone({ affected, isUnknown }: Result): boolean {
+  return affected === 0 && !isUnknown;
 }
 
 export const NO_NAMES: readonly string[] = Object.freeze([]);

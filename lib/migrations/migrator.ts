@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { callbackOf } from '../collection/arguments.js';
 import { within } from '../connection/context.js';
-import type { SqlWithBindings } from '../connection/context.js';
+import type { SqlWithBindings } from '../connection/recording.js';
 import type { Executor } from '../connection/executor.js';
 import { executorNamed } from '../connection/registry.js';
 import { currentTransaction } from '../connection/transact.js';

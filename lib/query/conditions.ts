@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
 import type { DateTime } from 'luxon';
-import type { SqlWithBindings } from '../connection/context.js';
+import type { SqlWithBindings } from '../connection/recording.js';
 import { InvalidQueryError } from '../errors.js';
 import { not } from '../sql/build.js';
 import type { DialectName } from '../sql/dialect.js';

@@ -117,8 +117,8 @@ export async function insertGrid(
   const runAll = async (): Promise<number> => {
     let count = 0;
     for (const [index, statement] of statements.entries()) {
-      const { affected } = await executor.run(statement, run);
-      if (isScoped && !executor.pretending) checkWithinScope(nodes[index], affected, statement);
+      const { affected, isUnknown } = await executor.run(statement, run);
+      if (isScoped && !isUnknown) checkWithinScope(nodes[index], affected, statement);
       count += affected;
     }
     return isUpsert ? grid.rows.length : count;

@@ -17,7 +17,7 @@ export async function runRaw(
 ): Promise<Result> {
   const statement = executor.compile(rawExpr(sql, bindings));
   // On a pooled connection, the transaction would stay open for whoever borrows it next.
-  const ownsConnection = executor.lender() !== executor.pool && !currentTransaction(executor);
+  const ownsConnection = executor.source() !== executor.pool && !currentTransaction(executor);
   if (!ownsConnection && BEGINS_OR_ENDS.test(blankInert(statement.sql, executor.dialect.inert))) {
     throw new InvalidQueryError('Raw SQL cannot begin or end a transaction. Use DB.transaction(work) or DB.begin().');
   }

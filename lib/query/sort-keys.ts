@@ -32,7 +32,7 @@ export async function sortKinds(
   run: RunOptions | undefined,
 ): Promise<readonly SortKind[]> {
   const isSure = outputs.every((output) => output?.type && !UNSURE.test(output.type.kind));
-  if (isSure || !executor.dialect.sortedAs || executor.pretending) return [];
+  if (isSure || !executor.dialect.sortedAs) return [];
   const statement = executor.compile({ ...node, limit: 0, offset: undefined }, run);
   const result = await executor.run({ ...statement, needsSortKinds: true }, { ...run, quiet: true });
   // A group's least or greatest enum is described as text, and then sorted as an enum.

@@ -1,4 +1,4 @@
-import type { SqlWithBindings } from '../connection/context.js';
+import type { SqlWithBindings } from '../connection/recording.js';
 import { Executor } from '../connection/executor.js';
 import type { RunOptions } from '../connection/executor.js';
 import { executorNamed, findExecutor } from '../connection/registry.js';

@@ -9,7 +9,7 @@ export async function keyColumns(
   run: RunOptions | undefined,
 ): Promise<string[]> {
   if (table.model) return table.model.key.map(({ column }) => column);
-  if (executor.pretending) return ['id'];
-  const { rows } = await executor.run(executor.dialect.primaryKeyOf(realName(table, executor.compileOptions())), run);
-  return rows.map(([name]) => String(name));
+  const statement = executor.dialect.primaryKeyOf(realName(table, executor.compileOptions()));
+  const { rows, isUnknown } = await executor.run(statement, { ...run, inspects: true });
+  return isUnknown ? ['id'] : rows.map(([name]) => String(name));
 }

@@ -19,7 +19,7 @@ export async function truncate(
   await executor.ready();
   const { dialect } = executor;
   const referencesTo = async (target: TableName): Promise<Reference[]> => {
-    const rows = executor.pretending ? [] : (await executor.run(dialect.referencesTo(target), run)).rows;
+    const { rows } = await executor.run(dialect.referencesTo(target), { ...run, inspects: true });
     const all = rows.map(([schema, name, columns]) => ({
       schema: schema?.toString(),
       name: String(name),

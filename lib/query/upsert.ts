@@ -37,7 +37,7 @@ export async function goingByIndex<T>(
     throw missing();
   };
   try {
-    return await (executor.dialect.indexesOf && !executor.pretending ? seenThrough(executor, checked) : upsert());
+    return await (executor.dialect.indexesOf ? seenThrough(executor, checked) : upsert());
   } catch (error) {
     throw error instanceof QueryError && NO_INDEX.test(error.message) ? missing(error.cause) : error;
   }
@@ -64,7 +64,8 @@ async function mayHaveIndex(
   if (!indexes || !view) return true;
   const asking = { ...run, primary: true, quiet: true };
   const named = uniqueBy.map((column) => column.toLowerCase());
-  const { rows } = await executor.run(indexes, asking);
+  const { rows, isUnknown } = await executor.run(indexes, asking);
+  if (isUnknown) return true;
   const uniques = new Map<unknown, boolean[]>();
   for (const row of rows) {
     const [, allowsRepeats, index, , column] = row;

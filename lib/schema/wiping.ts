@@ -10,7 +10,9 @@ export async function wipe(executor: Executor): Promise<{ tables: string[]; view
   const { grammar } = engine;
   // What would be dropped can only be told from what is there.
   const frame = currentFrame();
-  const { tables, views } = await inFrame(frame && { ...frame, pretence: undefined }, () => namesIn(engine, undefined));
+  const { tables, views } = await inFrame(frame && { ...frame, recording: undefined }, () =>
+    namesIn(engine, undefined),
+  );
   if (views.length > 0) await grammar.dropViews(views);
   await dropAll(grammar, tables, false);
   return { tables: tables.map(({ name }) => name), views: views.map(({ name }) => name) };

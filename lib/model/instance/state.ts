@@ -31,7 +31,7 @@ export class Claim implements RunOptions {
   sent = false;
   overtaken = false;
   /** The pool or transaction that it runs through. */
-  lender: object | undefined = undefined;
+  source: object | undefined = undefined;
   /** Settles with the save, and never rejects. */
   done: Promise<unknown> | undefined = undefined;
 
@@ -54,7 +54,7 @@ export interface Origin {
   /** Held weakly, so that one model does not keep the rest of its result alive. */
   siblings?: WeakRef<Instance>[];
   /** The relations that were loaded lazily, and any such load that is under way. */
-  lazyLoads?: Map<string, { lender: object; done: Promise<void> } | undefined>;
+  lazyLoads?: Map<string, { source: object; done: Promise<void> } | undefined>;
   /** How often each relation was loaded lazily. */
   lazyLoadCounts?: Map<string, number>;
 }

@@ -109,7 +109,7 @@ export async function lazyRelation(model: Instance, name: string): Promise<unkno
   const state = stateOf(model);
   const relation = relationNamed(state.origin.definition, name);
   // What was read outside a transaction may lack what that transaction has written.
-  dropPrefetched(model, relation, executorOf(state).lender());
+  dropPrefetched(model, relation, executorOf(state).source());
   if (!isLoaded(model, relation)) await loadWithSiblings(model, relation);
   keepPrefetched(model, relation);
   return model[name];
@@ -120,10 +120,10 @@ async function loadWithSiblings(model: Instance, relation: Relation): Promise<vo
   const { origin } = state;
   const { name } = relation;
   const executor = executorOf(state);
-  const lender = executor.lender();
+  const source = executor.source();
   const running = origin.lazyLoads?.get(name);
   // A load that another transaction started may be waiting for this one's connection.
-  if (running?.lender === lender) await running.done;
+  if (running?.source === source) await running.done;
   if (isLoaded(model, relation)) return;
 
   const counts = (origin.lazyLoadCounts ??= new Map());
@@ -132,10 +132,10 @@ async function loadWithSiblings(model: Instance, relation: Relation): Promise<vo
   const others = executor.pretending || times >= MOST_PREFETCHES ? [] : waitingSiblings(origin, model, relation);
   const loading = relation.load([model, ...others], [], modelQuery(origin.definition, executor.name));
   if (others.length === 0) return loading;
-  const done = prefetching(others, relation, lender, loading);
+  const done = prefetching(others, relation, source, loading);
   const log = undoLog(executor);
   if (log) for (const other of others) log.add(other, dropping(other, relation));
-  (origin.lazyLoads ??= new Map()).set(name, { lender, done });
+  (origin.lazyLoads ??= new Map()).set(name, { source, done });
   await done.finally(() => origin.lazyLoads?.delete(name));
 }
 

@@ -3,7 +3,7 @@ import type { Instance, Relation } from '../contracts.js';
 /** A relation that a model got only because another model of its result asked for it. */
 interface Prefetch {
   /** The pool or transaction through which it was read. */
-  readonly lender: object;
+  readonly source: object;
   /** Undefined while it is being read. */
   value?: unknown;
   outdated?: boolean;
@@ -15,12 +15,12 @@ const prefetches = new WeakMap<Relation, WeakMap<Instance, Prefetch>>();
 export async function prefetching(
   models: readonly Instance[],
   relation: Relation,
-  lender: object,
+  source: object,
   loading: Promise<void>,
 ): Promise<void> {
   const known = prefetches.get(relation) ?? new WeakMap<Instance, Prefetch>();
   prefetches.set(relation, known);
-  for (const model of models) known.set(model, { lender });
+  for (const model of models) known.set(model, { source });
   await loading;
   for (const model of models) {
     const prefetch = known.get(model);
@@ -37,7 +37,7 @@ export function keepPrefetched(model: Instance, relation: Relation): void {
 /** Unloads what was prefetched, so that the model reads the relation when it does ask. One that came through `trusted` stays. */
 export function dropPrefetched(model: Instance, relation: Relation, trusted?: object): void {
   const prefetch = prefetches.get(relation)?.get(model);
-  if (!prefetch || prefetch.lender === trusted) return;
+  if (!prefetch || prefetch.source === trusted) return;
   prefetch.outdated = true;
   if (prefetch.value === undefined) return;
   if (model[relation.name] === prefetch.value) delete model[relation.name];

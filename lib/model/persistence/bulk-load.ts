@@ -44,7 +44,7 @@ export async function writeAll(
   await createMissingTable(executor, definition);
   const refusal = executor.dialect.refusesBulkLoad?.(realName(definition.source, executor.compileOptions()));
   const write = async (): Promise<number> => {
-    const canLoad = !refusal || executor.pretending || (await executor.run(refusal, { quiet: true })).rows.length === 0;
+    const canLoad = !refusal || (await executor.run(refusal, { quiet: true })).rows.length === 0;
     let written = 0;
     let storing: Promise<void> | undefined;
     const store = async (statements: readonly Statement[], count: number): Promise<void> => {

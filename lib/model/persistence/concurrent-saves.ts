@@ -14,7 +14,7 @@ export function hold(executor: Executor, states: readonly ModelState[], claim: C
   const letGo = (): void => {
     for (const state of states) if (state.writing === claim) state.writing = undefined;
   };
-  claim.lender = executor.lender();
+  claim.source = executor.source();
   claim.done = saving.then(letGo, letGo);
   for (const state of states) state.writing = claim;
 }
@@ -42,7 +42,7 @@ export async function inTurn<T>(
   };
   try {
     if (earlier.size > 0) await settles(Promise.all(earlier), PATIENCE_MS);
-    if (executor.lender() === executor.pool)
+    if (executor.source() === executor.pool)
       for (let turns; (turns = turnsOf(executor, models)).length > 0;) await Promise.all(turns);
     return await work(stored);
   } finally {
@@ -76,8 +76,8 @@ export function turnOf(
     if (isDirty || !transaction) return settles(savedIn.over, PATIENCE_MS).then(goOn);
   }
   if (!writing?.done) return undefined;
-  const lender = executor.lender();
-  if (lender === writing.lender || lender === executor.pool) return writing.done;
+  const source = executor.source();
+  if (source === writing.source || source === executor.pool) return writing.done;
   // No database would stop the second of two inserts.
   if (writing.sent && !state.exists) return inTime(executor, state, writing.done);
   const overtake = (): undefined => {

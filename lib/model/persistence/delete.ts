@@ -1,5 +1,6 @@
 import type { Executor } from '../../connection/executor.js';
 import { transact, undoLog } from '../../connection/transact.js';
+import { matchedNone } from '../../drivers/driver.js';
 import { InvalidQueryError } from '../../errors.js';
 import { assignment } from '../../query/writes.js';
 import { fieldExpr, not, restricted, selected } from '../../sql/build.js';
@@ -25,11 +26,11 @@ export async function deleteModel(model: Instance, force: boolean): Promise<bool
   return withHooks(model, 'Delete', async (executor) => {
     if (deletedAt) return mark(executor, model, deletedAt, now());
     const { identity } = new PendingWrite(model, state);
-    const { affected } = await executor.run(deleteRow(executor, definition, identifying(definition), identity));
-    if (affected === 0 && definition.version && !executor.pretending) throw staleError(definition);
+    const result = await executor.run(deleteRow(executor, definition, identifying(definition), identity));
+    if (matchedNone(result) && definition.version) throw staleError(definition);
     state.exists = false;
     undoLog(executor)?.add(model, () => (state.exists = true));
-    return affected > 0;
+    return result.isUnknown ? undefined : result.affected > 0;
   });
 }
 
@@ -78,7 +79,7 @@ async function mark(executor: Executor, model: Instance, deletedAt: Attribute, v
     target: restricted(own, [value === NULL ? not(isLive) : isLive]),
     set: write.valuesOf(written).map((stored, at) => assignment(written[at].column, stored)),
   });
-  if (result.affected > 0 || executor.pretending) {
+  if (!matchedNone(result)) {
     write.apply(executor);
     return true;
   }
@@ -100,10 +101,11 @@ async function storedMark(executor: Executor, row: SelectNode, deletedAt: Attrib
   return result.rows[0]?.[0];
 }
 
+/** `change` resolves to whether it changed a row, if it can tell. */
 async function withHooks(
   model: Instance,
   event: 'Delete' | 'Restore',
-  change: (executor: Executor) => Promise<boolean>,
+  change: (executor: Executor) => Promise<boolean | undefined>,
 ): Promise<boolean> {
   const state = stateOf(model);
   const { definition } = state.origin;
@@ -115,8 +117,8 @@ async function withHooks(
     await runHooks(executor, definition, model, `before${event}`);
     await touchOwners(definition, [model]);
     const isChanged = await change(executor);
-    if (isChanged || executor.pretending) await runHooks(executor, definition, model, `after${event}`, 'afterCommit');
-    return isChanged;
+    if (isChanged !== false) await runHooks(executor, definition, model, `after${event}`, 'afterCommit');
+    return isChanged ?? false;
   };
   return behaviourOf(definition).isAtomic ? transact(executor, run) : run();
 }

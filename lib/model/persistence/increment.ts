@@ -46,7 +46,7 @@ export async function increment(
       const target = rowsWith(definition, definition.key, [write.valuesOf(definition.key)]);
       await executor.execute({ kind: 'update', target, set });
       const { result } = await executor.execute({ ...target, selections: [selected(fieldExpr(attribute))] });
-      if (executor.pretending) return;
+      if (result.isUnknown) return;
       if (result.rows.length === 0) throw staleError(definition);
       const [[total]] = result.rows;
       const encoder = new Encoder(definition);

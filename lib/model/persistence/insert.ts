@@ -68,7 +68,7 @@ function learnDefaults(
   returning: readonly Attribute[],
   result: Result,
 ): Promise<void> | undefined {
-  if (omitted.length === 0 || executor.pretending) return undefined;
+  if (omitted.length === 0 || result.isUnknown) return undefined;
   const { id, name } = writes[0].definition;
   if (result.affected !== writes.length)
     throw new InvalidQueryError(

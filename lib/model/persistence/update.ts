@@ -1,4 +1,5 @@
 import type { Executor, RunOptions } from '../../connection/executor.js';
+import { matchedNone } from '../../drivers/driver.js';
 import { mostRowsOf, runsOf } from '../../query/insert.js';
 import type { SqlValue } from '../../sql/codec.js';
 import { storedIdentity } from '../../sql/values.js';
@@ -18,8 +19,8 @@ export function updateOne(executor: Executor, write: PendingWrite, run?: RunOpti
   const { definition, written } = write;
   const values = write.valuesOf(written);
   const statement = updateRow(executor, definition, written, values, identifying(definition), write.identity);
-  return andThen(runWrite(executor, write, statement, run), ({ affected }) => {
-    if (affected === 0 && !executor.pretending) throw staleError(definition);
+  return andThen(runWrite(executor, write, statement, run), (result) => {
+    if (matchedNone(result)) throw staleError(definition);
   });
 }
 
@@ -55,7 +56,7 @@ export async function updateMany(executor: Executor, writes: readonly PendingWri
           set: first.written,
           rows,
         });
-        if (result.affected !== rows.length && !executor.pretending) throw staleError(definition);
+        if (result.affected !== rows.length && !result.isUnknown) throw staleError(definition);
       }
   }
   for (const write of alone) await updateOne(executor, write);

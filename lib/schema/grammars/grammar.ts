@@ -85,8 +85,8 @@ export abstract class Grammar {
 
   /** Reads from the primary. While pretending it finds nothing, and is not listed among the statements. */
   async read(sql: string, bindings: readonly SqlValue[] = []): Promise<readonly Row[]> {
-    if (this.executor.pretending) return [];
-    return (await this.executor.run({ sql, bindings, effect: 'read', oneOff: true }, { primary: true })).rows;
+    return (await this.executor.run({ sql, bindings, effect: 'read', oneOff: true }, { primary: true, inspects: true }))
+      .rows;
   }
 
   realName({ schema, name }: TableName): TableName {

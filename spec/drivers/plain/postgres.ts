@@ -16,7 +16,7 @@ export function postgresDriver(connectionString: string, types = AS_TEXT): Drive
           return alive;
         },
         async run({ sql, bindings }) {
-          const query = { text: sql, values: [...bindings], rowMode: 'array', queryMode: 'extended' } as const;
+          const query = { text: sql, values: [...bindings], rowMode: 'array' as const, queryMode: 'extended' };
           const { rows, fields, rowCount } = await client.query(query);
           const columns = fields.map(({ name, dataTypeID }) => ({ name, type: dataTypeID }));
           return { rows, columns, affected: rowCount ?? 0 };
