@@ -198,7 +198,7 @@ describeEngines('the driver', (engine) => {
     }
   });
 
-  if (engine.can.server && engine.can.sessions) {
+  if (engine.can.server && engine.can.sessions && engine.can.keptStatements) {
     const preparedOn = async (database) => {
       if (engine.name === 'postgres') return database.scalar('select count(*) from pg_prepared_statements');
       const counter = async (name) => Number((await database.select(`show session status like '${name}'`))[0].Value);

@@ -144,6 +144,8 @@ describeEngines(
     it('may have a column named __proto__, which the driver refuses in text', async () => {
       const [row] = await DB.select('select 1 as __proto__');
       expect(Object.entries(row)).to.deep.equal([['__proto__', 1]]);
+      // It is the driver's generated parser that refuses it.
+      if (!engine.can.fastPaths) return;
       const unprepared = connect({ preparedStatements: false });
       await rejects(unprepared.select('select 1 as __proto__'), QueryError, '__proto__');
       await unprepared.ping();

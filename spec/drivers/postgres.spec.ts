@@ -132,7 +132,7 @@ describeEngines("PostgreSQL's driver", (engine) => {
       expect(await newest()).to.equal('00501');
     });
 
-    if (engine.can.sessions) {
+    if (engine.can.sessions && engine.can.keptStatements) {
       it('is followed by a kept statement of a role that may only insert', async () => {
         const role = `relata_spec_writer_${process.pid}`;
         await DB.statement('create table changing (value integer)');

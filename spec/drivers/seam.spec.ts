@@ -221,6 +221,16 @@ describeEngines("a user's driver", (engine) => {
     });
   }
 
+  if (engine.name === 'postgres') {
+    it('is handed the text of a bulk load if it can copy', async () => {
+      const loads = [];
+      const copyFrom = async ({ sql }, text) => loads.push([sql.split(' (')[0], text.split('\t')[0]]);
+      const { name } = open(changed((own) => ({ ...own, copyFrom })));
+      expect(await DB.using(name, () => Parcel.write([parcel('a')]))).to.equal(1);
+      expect([loads, await Parcel.count()]).to.deep.equal([[['copy "parcels"', 'a']], 0]);
+    });
+  }
+
   if (engine.can.binaryRows) {
     it("is refused what needs the server's summary or a column's definition, if it gives neither", async () => {
       const brief = ({ rows, affected, columns = [] }) => ({

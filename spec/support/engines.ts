@@ -50,6 +50,8 @@ export class Engine {
       ...(name === 'mysql' ? mysqlDialect : dialectNamed(name)).capabilities,
       server: isServer,
       fastPaths: hasFastPaths,
+      /** The driver keeps statements prepared, which on PostgreSQL is a fast path. */
+      keptStatements: !isPlain && (hasFastPaths || name !== 'postgres'),
       /** The driver loads rows by the engine's fastest route, which on PostgreSQL is COPY. */
       bulkLoads: !(isPlain && name === 'postgres'),
       /** In raw SQL a fraction may stand beside an integer. On PostgreSQL the driver must ask for the values' types. */

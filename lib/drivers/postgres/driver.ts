@@ -20,6 +20,8 @@ import { INTEGERS } from './types.js';
 const MAYBE_STALE = /^(0A|22|23|26|42)/;
 /** The tags of statements that neither give up a lock nor change a table or a setting. */
 const ORDINARY = /^(SELECT|INSERT|UPDATE|DELETE|MERGE|COPY|SAVEPOINT|RELEASE)/;
+/** Keeps the user's parsers from Relata's own questions. */
+const AS_TEXT = { getTypeParser: () => String } as pg.CustomTypesConfig;
 
 /** The driver for `pg`. */
 export function postgresDriver(endpoint: Endpoint): Driver {
@@ -95,7 +97,7 @@ class Pg implements ExactConnection, PostgresHints {
   }
 
   async runAll(statements: readonly string[]): Promise<Row[]> {
-    const results = await this.#client.query<Row>({ text: statements.join('; '), rowMode: 'array' });
+    const results = await this.#client.query<Row>({ text: statements.join('; '), rowMode: 'array', types: AS_TEXT });
     return [results].flat().at(-1)?.rows ?? [];
   }
 

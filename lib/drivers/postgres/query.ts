@@ -127,9 +127,13 @@ export class PostgresQuery implements pg.Submittable, RowReceiver {
 
   handleRowDescription({ fields }: { fields: pg.FieldDef[] }): void {
     if (this.#passesGuard()) return;
-    const reader = new RowReader(fields, this.channel.types);
-    if (this.named && this.#description) this.named.columns = { description: this.#description, reader };
-    this.#readWith(reader);
+    try {
+      const reader = new RowReader(fields, this.channel.types);
+      if (this.named && this.#description) this.named.columns = { description: this.#description, reader };
+      this.#readWith(reader);
+    } catch (error) {
+      this.#failure ??= asError(error);
+    }
   }
 
   handleDataRow({ fields }: { fields: (string | null)[] }): void {
