@@ -55,7 +55,7 @@ export interface PluginDefinition<M> {
  */
 export function definePlugin<M extends Model = Model>(definition: PluginDefinition<M>): Plugin<M> {
   checkOptionNames(definition, ['name', 'scopes', 'hooks', 'aroundBulkWrite', 'check'], 'definePlugin');
-  const { name, scopes = {}, hooks = {} } = definition;
+  const { name, scopes = {}, hooks } = definition;
   if (typeof name !== 'string' || name === '')
     throw new DefinitionError(`definePlugin needs a name, as in { name: 'audited' }.`);
   const owner = `the plugin ${quoted(name)}`;
@@ -67,5 +67,11 @@ export function definePlugin<M extends Model = Model>(definition: PluginDefiniti
   const [check, aroundBulkWrite] = (['check', 'aroundBulkWrite'] as const).map((method) =>
     definition[method] === undefined ? undefined : boundMethod(definition, method, owner),
   );
-  return pluginFor(name, { scopes: named, hooks: hooksOf(hooks, owner), check, aroundBulkWrite }) as Plugin<M>;
+  const hasNoHooks = hooks === undefined || (isPlainObject(hooks) && Object.keys(hooks).length === 0);
+  return pluginFor(name, {
+    scopes: named,
+    hooks: hasNoHooks ? {} : hooksOf(hooks, owner),
+    check,
+    aroundBulkWrite,
+  }) as Plugin<M>;
 }

@@ -14,8 +14,7 @@ export type Observer<M> = { [Name in HookName]?: (model: M, context: HookContext
 /** Returns a function that removes the hooks again. */
 export function addObserver(modelClass: object, observer: unknown): () => void {
   const hooks = hooksOf(observer, 'an observer');
-  if (Object.keys(hooks).length > 0) return extend(modelClass, hooks, { scopes: [], hooks });
-  throw new DefinitionError(`This observer has no hooks. Choose from: ${HOOK_NAMES.join(', ')}.`);
+  return extend(modelClass, hooks, { scopes: [], hooks });
 }
 
 /** The hooks among an object's methods. Others may serve those, but one that is named like a hook would never run. */
@@ -33,6 +32,8 @@ export function hooksOf(observer: unknown, owner: string): Extension['hooks'] {
   if (stray)
     throw new DefinitionError(`There is no hook ${quoted(stray)} for ${owner}. ${suggestion(stray, HOOK_NAMES)}`);
   const given = HOOK_NAMES.filter((name) => Reflect.get(observer, name) !== undefined);
+  if (given.length === 0)
+    throw new DefinitionError(`None of the methods of ${owner} is a hook. Choose from: ${HOOK_NAMES.join(', ')}.`);
   return Object.fromEntries(given.map((name) => [name, boundMethod(observer, name, owner)]));
 }
 
