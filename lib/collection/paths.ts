@@ -1,4 +1,5 @@
 import { InvalidQueryError, RelationNotLoadedError } from '../errors.js';
+import { capitalized } from '../support/naming.js';
 import { kindOf, quoted, suggestion } from '../support/wording.js';
 import { classOf } from './member.js';
 import type { ColumnTraits, Entries, MemberClass } from './member.js';
@@ -34,11 +35,6 @@ function traitsOfTotal(memberClass: MemberClass, name: string): ColumnTraits | u
     if (traits) return traits;
   }
   return undefined;
-}
-
-/** Turns `address.city` into `AddressCity`. */
-function capitalized(path: string): string {
-  return path.replace(/(?:^|\.)(.)/g, (_, letter: string) => letter.toUpperCase());
 }
 
 function follow(holders: readonly unknown[], steps: readonly string[], path: string): unknown[] {

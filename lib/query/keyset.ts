@@ -41,7 +41,7 @@ export class Keyset {
     const orders = [...node.orders, ...tieBreakers];
     const exprs = orders.map(({ expr }) => asOutput(expr as Expr));
     await executor.ready();
-    const plain = withKeys(node, orders, exprs);
+    const plain = withSortKeys(node, orders, exprs);
     const statement = executor.compile(plain);
     refuseUnsteady(node, statement.sql, executor, method);
     const outputs = statement.outputs.slice(-orders.length).map((output) => (isWildcard(output) ? undefined : output));
@@ -71,7 +71,7 @@ export class Keyset {
         ? [{ kind: 'name', name: aliasAt(index) }]
         : [],
     );
-    const keyed = withKeys({ ...node, casts, groups: [...node.groups, ...derived] }, orders.map(byPrefix), sorted);
+    const keyed = withSortKeys({ ...node, casts, groups: [...node.groups, ...derived] }, orders.map(byPrefix), sorted);
     return new Keyset(keyed, keys, signature, method);
   }
 
@@ -152,7 +152,7 @@ function aliasAt(index: number): string {
   return `relata_sort_${index}`;
 }
 
-function withKeys(node: SelectNode, orders: readonly Order[], exprs: readonly Expr[]): SelectNode {
+function withSortKeys(node: SelectNode, orders: readonly Order[], exprs: readonly Expr[]): SelectNode {
   const keys = exprs.map((expr, index) => ({ kind: 'one', expr, alias: aliasAt(index), internal: true }) as const);
   return alsoSelecting({ ...node, orders }, keys);
 }

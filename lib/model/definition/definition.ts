@@ -85,7 +85,7 @@ function define(given: unknown): Definition {
     properties,
     embeddings: [...properties.values()].filter(isEmbedding),
     relations,
-    hooks: hooksOf(members),
+    hooks: hookMethodsOf(members),
     appended: [...new Set(members.flatMap((member) => (member.kind === 'appended' ? member.name : [])))],
     constructed: Object.keys(sample),
     initialized: new Set(Object.keys(sample).filter((property) => sample[property] !== undefined)),
@@ -115,7 +115,7 @@ function sampleOf(modelClass: ModelClass<Instance>): Instance {
   }
 }
 
-function hooksOf(members: readonly Declared[]): Definition['hooks'] {
+function hookMethodsOf(members: readonly Declared[]): Definition['hooks'] {
   const hooks: Partial<Record<HookName, string[]>> = {};
   for (const member of members) {
     if (member.kind === 'hook' && !hooks[member.event]?.includes(member.name))

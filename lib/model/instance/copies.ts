@@ -78,7 +78,7 @@ export function replicate(model: Instance, changes: unknown): Instance {
 }
 
 /** Sets a copy of each value that `valueOf` gives. */
-export function copyAttributes(
+function copyAttributes(
   { properties }: Pick<Definition, 'properties'>,
   target: Record<string, unknown>,
   valueOf: (attribute: Attribute) => unknown,

@@ -195,7 +195,7 @@ function plainBuilder({ modelClass }: Definition, removed: readonly string[], st
 }
 
 /** Whether a snapshot may hold the attribute's value in place of its text. */
-export function isRememberedWhole({ cast, name, property }: Attribute): boolean {
+function isRememberedWhole({ cast, name, property }: Attribute): boolean {
   return cast.name === 'dateTime' && name === property;
 }
 
