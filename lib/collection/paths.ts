@@ -1,5 +1,4 @@
 import { InvalidQueryError, RelationNotLoadedError } from '../errors.js';
-import { capitalized } from '../support/naming.js';
 import { kindOf, quoted, suggestion } from '../support/wording.js';
 import { classOf } from './member.js';
 import type { ColumnTraits, Entries, MemberClass } from './member.js';
@@ -20,21 +19,26 @@ export function traitsAt(memberClass: MemberClass | undefined, path: string): Co
   if (traits || !memberClass) return traits;
   const dot = path.indexOf('.');
   if (dot >= 0) return traitsAt(memberClass.related(path.slice(0, dot)), path.slice(dot + 1));
-  return path in memberClass.prototype ? undefined : traitsOfTotal(memberClass, capitalized(path));
+  return path in memberClass.prototype ? undefined : traitsOfTotal(memberClass, pascalPath(path));
 }
 
 /** `withSum('posts', 'price')` adds `postsSumPrice`, which holds a decimal and must not sort as text. */
 function traitsOfTotal(memberClass: MemberClass, name: string): ColumnTraits | undefined {
   for (const relation of memberClass.names()) {
-    const related = name.startsWith(capitalized(relation)) ? memberClass.related(relation) : undefined;
+    const related = name.startsWith(pascalPath(relation)) ? memberClass.related(relation) : undefined;
     if (!related) continue;
     const rest = name.slice(relation.length);
     const totalled = /^(?:Sum|Min|Max)(.+)/.exec(rest)?.[1];
-    const column = related.names().find((known) => capitalized(known) === totalled);
+    const column = related.names().find((known) => pascalPath(known) === totalled);
     const traits = column === undefined ? traitsOfTotal(related, rest) : related.column(column);
     if (traits) return traits;
   }
   return undefined;
+}
+
+/** Turns `address.city` into `AddressCity`. */
+function pascalPath(path: string): string {
+  return path.replace(/(?:^|\.)(.)/g, (_, letter: string) => letter.toUpperCase());
 }
 
 function follow(holders: readonly unknown[], steps: readonly string[], path: string): unknown[] {
