@@ -94,52 +94,117 @@ type Self<M> = Model & R.PropertiesAs<M>;
 
 /** The base class of models. A model is an ordinary object whose own properties are its attributes and loaded relations. */
 export class Model extends (Stateful as typeof Stateful & QueryStarts) {
-  /** A query for all of the model's rows. */
+  /**
+   * A query for all of the model's rows.
+   *
+   * @example
+   * ```ts
+   * await User.query().where('active', true).count(); // => 2
+   * ```
+   */
   static query<M>(this: ModelClass<M>): ModelQuery<M> {
     return modelQuery(definitionOf(this)) as never;
   }
 
-  /** Every model, with only these columns. */
+  /**
+   * Every model, with only these columns.
+   *
+   * @example
+   * ```ts
+   * (await Role.all(['name'])).toJSON(); // => [{ name: 'admin' }, { name: 'editor' }, { name: 'guest' }]
+   * ```
+   */
   static all<M, const S extends Selectable<ColumnsOf<M>>>(
     this: ModelClass<M>,
     columns: readonly S[],
   ): Promise<PartialModels<M, S>>;
-  /** Every model, in the class's own kind of collection. */
+  /**
+   * Every model, in the class's own kind of collection.
+   *
+   * @example
+   * ```ts
+   * (await User.all()).pluck('name'); // => ['Ada', 'Bob', 'Cy']
+   * ```
+   */
   static all<M extends Member & { readonly [collectionType]: unknown }>(
     this: ModelClass<M>,
   ): Promise<ModelsCollection<M> & CustomCollection<M>>;
-  /** Every model. */
+  /**
+   * Every model.
+   *
+   * @example
+   * ```ts
+   * (await User.all()).pluck('name'); // => ['Ada', 'Bob', 'Cy']
+   * ```
+   */
   static all<M extends Member>(this: ModelClass<M>): Promise<ModelsCollection<M>>;
   static async all(columns?: unknown): Promise<unknown> {
     return readRows(withColumns(modelQuery(definitionOf(this)), columns));
   }
 
-  /** The model with this key and only these columns, or null. */
+  /**
+   * The model with this key and only these columns, or null.
+   *
+   * @example
+   * ```ts
+   * (await User.find(1, ['name']))?.toJSON(); // => { name: 'Ada' }
+   * ```
+   */
   static find<M, const S extends Selectable<ColumnsOf<M>>>(
     this: ModelClass<M>,
     key: NoInfer<KeyArgument<M>> | null,
     columns: readonly S[],
   ): Promise<PartialModel<M, S> | null>;
-  /** The model with this key, or null. A composite key is an array. */
+  /**
+   * The model with this key, or null. A composite key is an array.
+   *
+   * @example
+   * ```ts
+   * (await User.find(1))?.name; // => 'Ada'
+   * await User.find(99); // => null
+   * ```
+   */
   static find<M>(this: ModelClass<M>, key: NoInfer<KeyArgument<M>> | null): Promise<M | null>;
   static async find(key: unknown, columns?: unknown): Promise<unknown> {
     return findByKey(definitionOf(this), key, columns);
   }
 
-  /** The model with this key and only these columns, or a `ModelNotFoundError`. */
+  /**
+   * The model with this key and only these columns, or a `ModelNotFoundError`.
+   *
+   * @example
+   * ```ts
+   * (await User.findOrFail(1, ['name'])).toJSON(); // => { name: 'Ada' }
+   * ```
+   */
   static findOrFail<M, const S extends Selectable<ColumnsOf<M>>>(
     this: ModelClass<M>,
     key: NoInfer<KeyArgument<M>> | null,
     columns: readonly S[],
   ): Promise<PartialModel<M, S>>;
-  /** The model with this key, or a `ModelNotFoundError`. */
+  /**
+   * The model with this key, or a `ModelNotFoundError`.
+   *
+   * @example
+   * ```ts
+   * (await User.findOrFail(1)).name; // => 'Ada'
+   * await User.findOrFail(99).catch((error) => error.name); // => 'ModelNotFoundError'
+   * ```
+   */
   static findOrFail<M>(this: ModelClass<M>, key: NoInfer<KeyArgument<M>> | null): Promise<M>;
   static async findOrFail(key: unknown, columns?: unknown): Promise<unknown> {
     const definition = definitionOf(this);
     return (await findByKey(definition, key, columns)) ?? notFound(modelQuery(definition), 'has that key');
   }
 
-  /** Deletes the models with these keys one by one, with their hooks, all or none. Resolves to their number. */
+  /**
+   * Deletes the models with these keys one by one, with their hooks, all or none. Resolves to their number.
+   *
+   * @example
+   * ```ts
+   * await Post.destroy(1, 2, 99); // => 2
+   * ```
+   */
   static async destroy<M>(
     this: ModelClass<M>,
     ...keys: NoInfer<KeyArgument<M> | readonly KeyArgument<M>[]>[]
@@ -147,7 +212,15 @@ export class Model extends (Stateful as typeof Stateful & QueryStarts) {
     return destroy(definitionOf(this), keys);
   }
 
-  /** Adds a constraint to every query of this model and its subclasses, through relations and joins too. */
+  /**
+   * Adds a constraint to every query of this model and its subclasses, through relations and joins too.
+   *
+   * @example
+   * ```ts
+   * User.addGlobalScope('active', (query) => query.where('active', true));
+   * await User.pluck('name'); // => ['Ada', 'Cy']
+   * ```
+   */
   static addGlobalScope<M>(
     this: abstract new () => M,
     name: string,
@@ -189,17 +262,41 @@ export class Model extends (Stateful as typeof Stateful & QueryStarts) {
     return joinedModel(modelQuery(definitionOf(this)));
   }
 
-  /** Turns JSON data, nested relations included, into an unsaved model, or throws a `ValidationError` with every fault. */
+  /**
+   * Turns JSON data, nested relations included, into an unsaved model, or throws a `ValidationError` with every fault.
+   *
+   * @example
+   * ```ts
+   * const di = User.parse({ name: 'Di', email: 'di@example.org', posts: [{ title: 'First' }] });
+   * await di.push();
+   * await di.related('posts').pluck('title'); // => ['First']
+   * ```
+   */
   static parse<M>(this: ModelClass<M>, input: unknown, options?: ParseOptions): M {
     return parseModel(definitionOf(this), input, parseOptionsArgument(options, 'parse')) as M;
   }
 
-  /** As `parse`, but it returns the `ValidationError`. */
+  /**
+   * As `parse`, but it returns the `ValidationError`.
+   *
+   * @example
+   * ```ts
+   * const result = User.safeParse({ name: 'Di', email: 42 });
+   * !result.ok && result.error.issues.map(({ path }) => path); // => [['email']]
+   * ```
+   */
   static safeParse<M>(this: ModelClass<M>, input: unknown, options?: ParseOptions): ParseResult<M> {
     return tryParsing(this, input, parseOptionsArgument(options, 'safeParse'));
   }
 
-  /** Describes what `parse` takes, or what `toJSON` gives, in JSON Schema of draft 2020-12. */
+  /**
+   * Describes what `parse` takes, or what `toJSON` gives, in JSON Schema of draft 2020-12.
+   *
+   * @example
+   * ```ts
+   * Role.jsonSchema().required; // => ['name']
+   * ```
+   */
   static jsonSchema(this: ModelClass<unknown>, options?: JsonSchemaOptions): JsonSchema {
     return modelJsonSchema(definitionOf(this), parseOptionsArgument(options, 'jsonSchema', ['description', 'io']));
   }
@@ -229,7 +326,16 @@ export class Model extends (Stateful as typeof Stateful & QueryStarts) {
     return { '~standard': standardOf(this, { ...options }) };
   }
 
-  /** Inserts the model if it is new, and otherwise stores the attributes that have changed. */
+  /**
+   * Inserts the model if it is new, and otherwise stores the attributes that have changed.
+   *
+   * @example
+   * ```ts
+   * user.votes = 11;
+   * await user.save();
+   * await User.where('id', user.id).value('votes'); // => 11
+   * ```
+   */
   save(): Promise<this>;
   async save(options?: unknown): Promise<this> {
     // As a callback, it may be given anything else.
@@ -238,7 +344,14 @@ export class Model extends (Stateful as typeof Stateful & QueryStarts) {
     return andThen(save(own(this)), () => this);
   }
 
-  /** Assigns attributes. An unknown or guarded name throws, and nothing is assigned. */
+  /**
+   * Assigns attributes. An unknown or guarded name throws, and nothing is assigned.
+   *
+   * @example
+   * ```ts
+   * user.fill({ name: 'Grace', votes: 0 }).getDirty(); // => { name: 'Grace', votes: 0 }
+   * ```
+   */
   fill<M>(this: Self<M>, attributes: NoInfer<R.Input<M>>): this {
     assign(own(this), stateOf(this).origin.definition, attributes, false);
     return this as this;
@@ -250,33 +363,80 @@ export class Model extends (Stateful as typeof Stateful & QueryStarts) {
     return this as this;
   }
 
-  /** Fills the model and saves it. */
+  /**
+   * Fills the model and saves it.
+   *
+   * @example
+   * ```ts
+   * await user.update({ name: 'Grace' });
+   * await User.where('id', user.id).value('name'); // => 'Grace'
+   * ```
+   */
   async update<M>(this: Self<M>, attributes: NoInfer<R.Input<M>>): Promise<this> {
     return this.fill(attributes as never).save() as Promise<this>;
   }
 
-  /** Deletes the model's row, or with soft deletes, trashes it. Resolves to false if it was gone or trashed already. */
+  /**
+   * Deletes the model's row, or with soft deletes, trashes it. Resolves to false if it was gone or trashed already.
+   *
+   * @example
+   * ```ts
+   * await post.delete(); // => true
+   * await Post.find(post.id); // => null
+   * ```
+   */
   async delete(): Promise<boolean> {
     return deleteModel(own(this), false);
   }
 
-  /** Deletes the model's row for good, soft deletes or not. */
+  /**
+   * Deletes the model's row for good, soft deletes or not.
+   *
+   * @example
+   * ```ts
+   * await post.forceDelete(); // => true
+   * await Post.withTrashed().find(post.id); // => null
+   * ```
+   */
   async forceDelete(): Promise<boolean> {
     return deleteModel(own(this), true);
   }
 
-  /** Brings a trashed model back. */
+  /**
+   * Brings a trashed model back.
+   *
+   * @example
+   * ```ts
+   * const trashed = await Post.onlyTrashed().firstOrFail();
+   * (await trashed.restore()).trashed(); // => false
+   * ```
+   */
   async restore(): Promise<this> {
     await restore(own(this));
     return this;
   }
 
-  /** Whether the model is soft-deleted. */
+  /**
+   * Whether the model is soft-deleted.
+   *
+   * @example
+   * ```ts
+   * await post.delete();
+   * post.trashed(); // => true
+   * ```
+   */
   trashed(): boolean {
     return isTrashed(own(this));
   }
 
-  /** Adds to a column in the database, so that concurrent additions all count, and saves the model's other changes. */
+  /**
+   * Adds to a column in the database, so that concurrent additions all count, and saves the model's other changes.
+   *
+   * @example
+   * ```ts
+   * (await user.increment('votes', 5)).votes; // => 15
+   * ```
+   */
   async increment<M>(
     this: Self<M>,
     column: AttributeName<M>,
@@ -287,7 +447,14 @@ export class Model extends (Stateful as typeof Stateful & QueryStarts) {
     return this as this;
   }
 
-  /** Subtracts from a column in the database. */
+  /**
+   * Subtracts from a column in the database.
+   *
+   * @example
+   * ```ts
+   * (await user.decrement('votes')).votes; // => 9
+   * ```
+   */
   async decrement<M>(
     this: Self<M>,
     column: AttributeName<M>,
@@ -308,19 +475,46 @@ export class Model extends (Stateful as typeof Stateful & QueryStarts) {
     return this;
   }
 
-  /** Saves the model and all that is loaded on it, in one transaction, and links the new ones. */
+  /**
+   * Saves the model and all that is loaded on it, in one transaction, and links the new ones.
+   *
+   * @example
+   * ```ts
+   * const ada = await user.load('posts');
+   * ada.posts.push(Post.make({ title: 'Letters' }));
+   * await ada.push();
+   * await ada.related('posts').count(); // => 3
+   * ```
+   */
   async push(): Promise<this> {
     await push(own(this));
     return this;
   }
 
-  /** Reads the model and its loaded relations again, dropping unsaved changes. */
+  /**
+   * Reads the model and its loaded relations again, dropping unsaved changes.
+   *
+   * @example
+   * ```ts
+   * user.name = 'Grace';
+   * (await user.refresh()).name; // => 'Ada'
+   * ```
+   */
   async refresh(): Promise<this> {
     await refresh(own(this));
     return this;
   }
 
-  /** A new copy from the database, or null if the row is gone. */
+  /**
+   * A new copy from the database, or null if the row is gone.
+   *
+   * @example
+   * ```ts
+   * user.name = 'Grace';
+   * const copy = await user.fresh('posts');
+   * [user.name, copy?.name, copy?.posts.length]; // => ['Grace', 'Ada', 2]
+   * ```
+   */
   async fresh<M, Path extends string = never, Keys extends string = never, Callbacks extends object = object>(
     this: Self<M>,
     ...relations: R.LoadArguments<M, Path, Keys, Callbacks>
@@ -328,12 +522,27 @@ export class Model extends (Stateful as typeof Stateful & QueryStarts) {
     return ((await freshCopies([own(this)], relations))[0] ?? null) as never;
   }
 
-  /** An unsaved copy with some changes, and without the key, timestamps and version. */
+  /**
+   * An unsaved copy with some changes, and without the key, timestamps and version.
+   *
+   * @example
+   * ```ts
+   * const copy = await post.replicate({ title: 'More notes' }).save();
+   * [copy.id, copy.votes]; // => [5, 5]
+   * ```
+   */
   replicate<M>(this: Self<M>, changes: NoInfer<R.Input<M>> = {}): this {
     return replicate(own(this), changes) as never;
   }
 
-  /** Whether the other model stands for the same row. */
+  /**
+   * Whether the other model stands for the same row.
+   *
+   * @example
+   * ```ts
+   * user.is(await User.find(user.id)); // => true
+   * ```
+   */
   is(other: Model | null | undefined): boolean {
     return this === other || (isModel(other) && isSameRow(own(this), other));
   }
@@ -370,7 +579,15 @@ export class Model extends (Stateful as typeof Stateful & QueryStarts) {
     return stateOf(this).exists;
   }
 
-  /** Whether any attribute, or any of those named, differs from what is stored. */
+  /**
+   * Whether any attribute, or any of those named, differs from what is stored.
+   *
+   * @example
+   * ```ts
+   * user.name = 'Grace';
+   * [user.isDirty(), user.isDirty('votes')]; // => [true, false]
+   * ```
+   */
   isDirty<M>(this: Self<M>, ...names: Names<M>): boolean {
     return includesAny(stateOf(this).origin.definition, dirtyAttributes(own(this)), names);
   }
@@ -380,18 +597,42 @@ export class Model extends (Stateful as typeof Stateful & QueryStarts) {
     return !this.isDirty(...names);
   }
 
-  /** Whether the last save changed any attribute, or any of those named. */
+  /**
+   * Whether the last save changed any attribute, or any of those named.
+   *
+   * @example
+   * ```ts
+   * await user.update({ name: 'Grace' });
+   * [user.wasChanged('name'), user.wasChanged('votes')]; // => [true, false]
+   * ```
+   */
   wasChanged<M>(this: Self<M>, ...names: Names<M>): boolean {
     const { origin, changed = [] } = stateOf(this);
     return includesAny(origin.definition, changed, names);
   }
 
-  /** The attributes that differ from what is stored. */
+  /**
+   * The attributes that differ from what is stored.
+   *
+   * @example
+   * ```ts
+   * user.name = 'Grace';
+   * user.getDirty(); // => { name: 'Grace' }
+   * ```
+   */
   getDirty<M>(this: Self<M>): Partial<R.Attributes<M>> {
     return valuesOf(own(this), dirtyAttributes(own(this))) as never;
   }
 
-  /** What the last save changed. */
+  /**
+   * What the last save changed.
+   *
+   * @example
+   * ```ts
+   * await post.update({ title: 'Letters' });
+   * post.getChanges(); // => { title: 'Letters' }
+   * ```
+   */
   getChanges<M>(this: Self<M>): Partial<R.Attributes<M>> {
     const state = stateOf(this);
     return Object.fromEntries(
@@ -399,14 +640,40 @@ export class Model extends (Stateful as typeof Stateful & QueryStarts) {
     ) as never;
   }
 
-  /** An attribute, or all of them, as last loaded or saved. */
+  /**
+   * The attributes as last loaded or saved.
+   *
+   * @example
+   * ```ts
+   * user.name = 'Grace';
+   * user.getOriginal().name; // => 'Ada'
+   * ```
+   */
   getOriginal<M>(this: Self<M>): Partial<R.Attributes<M>>;
+  /**
+   * An attribute as last loaded or saved.
+   *
+   * @example
+   * ```ts
+   * user.name = 'Grace';
+   * user.getOriginal('name'); // => 'Ada'
+   * ```
+   */
   getOriginal<M, Name extends AttributeName<M>>(this: Self<M>, name: Name): M[Name] | undefined;
   getOriginal(name?: string): unknown {
     return name === undefined ? originalsOf(stateOf(this)) : originalOf(stateOf(this), name);
   }
 
-  /** Loads relations, as `with` does, whether or not they are loaded. */
+  /**
+   * Loads relations, as `with` does, whether or not they are loaded. Resolves to the same model, with a type that knows
+   * of them.
+   *
+   * @example
+   * ```ts
+   * const ada = await user.load('posts.comments');
+   * ada.posts.map((post) => post.comments.length); // => [2, 0]
+   * ```
+   */
   async load<M, Path extends string = never, Keys extends string = never, Callbacks extends object = object>(
     this: Self<M>,
     ...relations: R.LoadArguments<M, Path, Keys, Callbacks>
@@ -415,7 +682,14 @@ export class Model extends (Stateful as typeof Stateful & QueryStarts) {
     return this as never;
   }
 
-  /** Loads those of the relations that are not loaded. */
+  /**
+   * Loads those of the relations that are not loaded.
+   *
+   * @example
+   * ```ts
+   * (await post.loadMissing('user')).user.name; // => 'Ada'
+   * ```
+   */
   async loadMissing<M, Path extends string = never, Keys extends string = never, Callbacks extends object = object>(
     this: Self<M>,
     ...relations: R.LoadArguments<M, Path, Keys, Callbacks>
@@ -424,7 +698,14 @@ export class Model extends (Stateful as typeof Stateful & QueryStarts) {
     return this as never;
   }
 
-  /** Adds the number of related rows, as `withCount` does. */
+  /**
+   * Adds the number of related rows, as `withCount` does.
+   *
+   * @example
+   * ```ts
+   * (await user.loadCount('posts')).postsCount; // => 2
+   * ```
+   */
   async loadCount<M, Path extends string = never, Keys extends string = never>(
     this: Self<M>,
     ...relations: R.CountArguments<M, Path, Keys>
@@ -433,7 +714,14 @@ export class Model extends (Stateful as typeof Stateful & QueryStarts) {
     return this as never;
   }
 
-  /** A relation, loaded first if need be, together with that of every model from the same result. */
+  /**
+   * A relation, loaded first if need be, together with that of every model from the same result.
+   *
+   * @example
+   * ```ts
+   * (await post.getRelationValue('user')).name; // => 'Ada'
+   * ```
+   */
   async getRelationValue<M, Name extends RelationName<M>>(
     this: Self<M>,
     name: Name,
@@ -446,7 +734,15 @@ export class Model extends (Stateful as typeof Stateful & QueryStarts) {
     return loadedRelation(own(this), name) as never;
   }
 
-  /** Whether a relation is loaded. */
+  /**
+   * Whether a relation is loaded.
+   *
+   * @example
+   * ```ts
+   * post.relationLoaded('user'); // => false
+   * (await post.load('user')).relationLoaded('user'); // => true
+   * ```
+   */
   relationLoaded<M, Name extends RelationName<M>>(this: Self<M>, name: Name): this is R.LoadedPart<M, Name> {
     return isLoaded(own(this), relationNamed(stateOf(this).origin.definition, name));
   }
@@ -461,18 +757,42 @@ export class Model extends (Stateful as typeof Stateful & QueryStarts) {
     return this as never;
   }
 
-  /** A query on a relation's rows, with the writes that its kind allows. */
+  /**
+   * A query on a relation's rows, with the writes that its kind allows.
+   *
+   * @example
+   * ```ts
+   * await user.related('posts').where('votes', '>', 3).pluck('title'); // => ['Notes']
+   * (await user.related('posts').create({ title: 'Letters' })).userId; // => 1
+   * ```
+   */
   related<M, Name extends RelationName<M>>(this: Self<M>, name: Name): R.RelatedQuery<M[Name]> {
     return relationNamed(stateOf(this).origin.definition, name).queryFor(own(this)) as never;
   }
 
-  /** The model as JSON data, with its loaded relations and without its hidden columns. */
+  /**
+   * The model as JSON data, with its loaded relations and without its hidden columns.
+   *
+   * @example
+   * ```ts
+   * const comment = await Comment.findOrFail(1);
+   * comment.toJSON(); // => { id: 1, postId: 1, body: 'Splendid' }
+   * comment.toJSON({ keys: 'snake_case' }); // => { id: 1, post_id: 1, body: 'Splendid' }
+   * ```
+   */
   toJSON(options?: JsonOptions): Record<string, unknown> {
     // `JSON.stringify` passes the model's key in its holder.
     return toJson(own(this), typeof options === 'object' && options ? jsonOptionsOf(options, 'toJSON') : undefined);
   }
 
-  /** Leaves attributes or relations out of this model's JSON. */
+  /**
+   * Leaves attributes or relations out of this model's JSON.
+   *
+   * @example
+   * ```ts
+   * 'email' in user.makeHidden('email').toJSON(); // => false
+   * ```
+   */
   makeHidden(...names: ((keyof this & string) | readonly (keyof this & string)[])[]): this {
     setVisibility(own(this), names.flat(), false);
     return this;

@@ -24,7 +24,15 @@ export class Expression<Value = unknown, Name extends string = string, Uses = ne
     this[PARTS] = { expr, alias };
   }
 
-  /** Names the expression in a result. */
+  /**
+   * Names the expression in a result.
+   *
+   * @example
+   * ```ts
+   * const row = await User.select(fn.upper('name').as('shout')).findOrFail(1);
+   * row.shout; // => 'ADA'
+   * ```
+   */
   as<Alias extends string>(name: Alias): Expression<Value, Alias, Uses> {
     return new Expression(this[PARTS].expr, nameArgument(name, 'An alias'));
   }
@@ -33,12 +41,27 @@ export class Expression<Value = unknown, Name extends string = string, Uses = ne
 shareAcrossCopies(Expression);
 limitArguments(Expression.prototype, { 1: 'as' });
 
-/** SQL with `?` marks for its values. Write `??` for a question mark that is not one. */
+/**
+ * SQL with `?` marks for its values. Write `??` for a question mark that is not one.
+ *
+ * @example
+ * ```ts
+ * await User.where('votes', '>', DB.raw('? * 2', [4])).pluck('name'); // => ['Ada']
+ * ```
+ */
 export function raw<Value = unknown>(text: string, bindings: readonly unknown[] = []): Expression<Value> {
   return new Expression(rawExpr(text, bindings));
 }
 
-/** A template tag for SQL. Whatever is interpolated is bound, unless it is an expression or a query. */
+/**
+ * A template tag for SQL. Whatever is interpolated is bound, unless it is an expression or a query.
+ *
+ * @example
+ * ```ts
+ * const bonus = 5;
+ * await User.orderBy('id').pluck(sql<number>`votes + ${bonus}`); // => [15, 8, 12]
+ * ```
+ */
 export function sql<Value = unknown>(strings: TemplateStringsArray, ...values: unknown[]): Expression<Value> {
   if (!Array.isArray(strings?.raw))
     throw new InvalidQueryError('sql is a template tag: write sql`…`, or call DB.raw(text, bindings).');

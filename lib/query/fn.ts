@@ -32,11 +32,32 @@ type Folding<Name extends string> = <A extends Argument>(value: A) => Expression
 
 /** SQL functions that give the same answer on every engine. */
 export interface Functions {
-  /** The number of rows, or of values that are not null. */
+  /**
+   * The number of rows, or of values that are not null.
+   *
+   * @example
+   * ```ts
+   * await Post.groupBy('userId').orderBy('userId').pluck(fn.count()); // => [2, 1]
+   * ```
+   */
   count<A extends Argument = never>(value?: A | '*'): Expression<number, 'count', Uses<Exclude<A, '*'>>>;
-  /** The number of different values that are not null. */
+  /**
+   * The number of different values that are not null.
+   *
+   * @example
+   * ```ts
+   * await Post.value(fn.countDistinct('userId')); // => 2
+   * ```
+   */
   countDistinct<A extends Argument>(value: A): Expression<number, 'countDistinct', Uses<A>>;
-  /** The total; exact for decimals. */
+  /**
+   * The total; exact for decimals.
+   *
+   * @example
+   * ```ts
+   * await Post.groupBy('userId').orderBy('userId').pluck(fn.sum('votes')); // => [7, 1]
+   * ```
+   */
   sum: Folding<'sum'>;
   /** The mean, as a float. */
   avg<A extends Argument>(value: A): Expression<number | null, 'avg', Uses<A>>;
@@ -44,11 +65,27 @@ export interface Functions {
   min: Folding<'min'>;
   /** The greatest value. */
   max: Folding<'max'>;
-  /** The first argument that is not null. */
+  /**
+   * The first argument that is not null.
+   *
+   * @example
+   * ```ts
+   * await User.leftJoin(Post, 'posts.userId', 'users.id')
+   *   .where('name', 'Cy')
+   *   .value(fn.coalesce('posts.votes', 0)); // => 0
+   * ```
+   */
   coalesce<const First extends readonly [Argument, ...Argument[]], Last extends Argument>(
     ...values: [...First, Last]
   ): Expression<Present<First[number] | Last> | Absent<Last>, 'coalesce', Uses<First[number] | Last>>;
-  /** The text in lower case. */
+  /**
+   * The text in lower case.
+   *
+   * @example
+   * ```ts
+   * await User.where(fn.lower('name'), 'ada').count(); // => 1
+   * ```
+   */
   lower: Mapping<'lower', string>;
   /** The text in upper case. */
   upper: Mapping<'upper', string>;
@@ -56,7 +93,14 @@ export interface Functions {
   length: Mapping<'length', number>;
   /** The text without spaces at its ends. */
   trim: Mapping<'trim', string>;
-  /** The arguments as one text; null counts as empty. */
+  /**
+   * The arguments as one text; null counts as empty.
+   *
+   * @example
+   * ```ts
+   * await User.where('id', 1).value(fn.concat('name', sql`${': '}`, 'email')); // => 'Ada: ada@example.org'
+   * ```
+   */
   concat<const All extends readonly [Argument, ...Argument[]]>(
     ...values: All
   ): Expression<string, 'concat', Uses<All[number]>>;
@@ -86,7 +130,15 @@ function variadic(name: FunctionName, values: readonly unknown[], least: number)
 
 const unary = (name: FunctionName) => (value: unknown) => call(name, [value]);
 
-/** SQL functions that give the same answer on every engine. */
+/**
+ * SQL functions that give the same answer on every engine. Text that is given to one names a column.
+ *
+ * @example
+ * ```ts
+ * const totals = await Post.select('userId', fn.sum('votes').as('total')).groupBy('userId').orderBy('userId').get();
+ * totals.toJSON(); // => [{ userId: 1, total: 7 }, { userId: 2, total: 1 }]
+ * ```
+ */
 export const fn: Functions = {
   count: (value) => call('count', value === undefined || value === '*' ? [] : [value]),
   countDistinct: unary('countDistinct'),

@@ -32,9 +32,36 @@ export class JoinClause<Kind extends T.QueryKind, Columns> extends Conditions<Ki
     this[STATE] = state;
   }
 
-  /** Compares two columns, or adds a callback's group. */
+  /**
+   * Adds the group that a callback returns, in parentheses. `orOn` joins the condition with `or`.
+   *
+   * @example
+   * ```ts
+   * await User.join(Post, (join) =>
+   *   join.on('posts.userId', 'users.id').on((group) => group.on('posts.votes', 'posts.id').orWhere('posts.votes', 1)),
+   * ).pluck('title'); // => ['Sketch', 'Hello']
+   * ```
+   */
   on(group: (join: this) => Subquery): this;
+  /**
+   * Matches the rows where two columns are equal. To compare with a value, use `where`. `orOn` joins the condition with
+   * `or`.
+   *
+   * @example
+   * ```ts
+   * await User.join(Post, (join) => join.on('posts.userId', 'users.id').where('posts.votes', 1))
+   *   .pluck('name'); // => ['Bob']
+   * ```
+   */
   on(first: JoinColumn<Columns>, second: JoinColumn<Columns>): this;
+  /**
+   * Compares two columns with an operator. To compare with a value, use `where`. `orOn` joins the condition with `or`.
+   *
+   * @example
+   * ```ts
+   * await User.join(Post, (join) => join.on('posts.votes', '>', 'users.votes')).pluck('name'); // => ['Bob']
+   * ```
+   */
   on(first: JoinColumn<Columns>, operator: T.Operator, second: JoinColumn<Columns>): this;
   on(...args: unknown[]): this {
     return args.length === 1 && typeof args[0] === 'function'

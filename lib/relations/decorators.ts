@@ -165,7 +165,7 @@ function relation(
   })) as never;
 }
 
-/** One model that holds this one's key. */
+/** One model that holds this one's key. Write `@hasOne(() => Profile) profile?: HasOne<Profile> | null`. */
 export function hasOne<Target extends Model>(
   target: Thunk<Target>,
   options?: NoInfer<HasOptions<Target> & DefaultOption<Target>>,
@@ -173,7 +173,7 @@ export function hasOne<Target extends Model>(
   return relation(HasRelation, 'hasOne', false, HAS, target, options);
 }
 
-/** The models that hold this one's key. */
+/** The models that hold this one's key. Write `@hasMany(() => Post) posts?: HasMany<Post>`. */
 export function hasMany<Target extends Model>(
   target: Thunk<Target>,
   options?: NoInfer<HasOptions<Target>>,
@@ -181,7 +181,7 @@ export function hasMany<Target extends Model>(
   return relation(HasRelation, 'hasMany', true, HAS, target, options);
 }
 
-/** The model whose key this one holds. */
+/** The model whose key this one holds. Write `@belongsTo(() => User) user?: BelongsTo<User>`. */
 export function belongsTo<Target extends Model>(
   target: Thunk<Target>,
   options?: NoInfer<BelongsToOptions<Target>>,
@@ -189,7 +189,7 @@ export function belongsTo<Target extends Model>(
   return relation(BelongsToRelation, 'belongsTo', false, ['foreignKey', 'ownerKey', 'onDelete'], target, options);
 }
 
-/** The models that a pivot table links to this one. */
+/** The models that a pivot table links to this one. Write `@belongsToMany(() => Role) roles?: BelongsToMany<Role>`. */
 export function belongsToMany<Target extends Model>(
   target: Thunk<Target>,
   options?: NoInfer<BelongsToManyOptions<Target>>,
@@ -197,7 +197,10 @@ export function belongsToMany<Target extends Model>(
   return relation(BelongsToManyRelation, 'belongsToMany', true, PIVOT, target, options);
 }
 
-/** One model that belongs to a model that belongs to this one. */
+/**
+ * One model that belongs to a model that belongs to this one. Write
+ * `@hasOneThrough(() => Badge, { through: () => Profile }) badge?: HasOneThrough<Badge> | null`.
+ */
 export function hasOneThrough<Target extends Model, Through extends Model>(
   target: Thunk<Target>,
   options: ThroughOptions<NoInfer<Target>, Through> & DefaultOption<NoInfer<Target>>,
@@ -205,7 +208,10 @@ export function hasOneThrough<Target extends Model, Through extends Model>(
   return relation(ThroughRelation, 'hasOneThrough', false, THROUGH, target, options);
 }
 
-/** The models that belong to models that belong to this one. */
+/**
+ * The models that belong to models that belong to this one. Write
+ * `@hasManyThrough(() => Comment, { through: () => Post }) feedback?: HasManyThrough<Comment>`.
+ */
 export function hasManyThrough<Target extends Model, Through extends Model>(
   target: Thunk<Target>,
   options: ThroughOptions<NoInfer<Target>, Through>,
@@ -213,7 +219,10 @@ export function hasManyThrough<Target extends Model, Through extends Model>(
   return relation(ThroughRelation, 'hasManyThrough', true, THROUGH, target, options);
 }
 
-/** An owner of one of several classes. This model holds the owner's table name and key. */
+/**
+ * An owner of one of several classes. This model holds the owner's table name and key. Write
+ * `@morphTo(() => [User, Post]) owner?: MorphTo<User | Post>`.
+ */
 export function morphTo<Classes extends readonly ModelClass<Model>[]>(
   classes: () => readonly [...Classes],
   options: Partial<MorphOptions> & NoInfer<RelationOptions<InstanceType<Classes[number]>>> = {},
@@ -225,7 +234,10 @@ export function morphTo<Classes extends readonly ModelClass<Model>[]>(
   }));
 }
 
-/** One model whose `morphTo` points at this one. */
+/**
+ * One model whose `morphTo` points at this one. Write
+ * `@morphOne(() => Image, { name: 'owner' }) image?: MorphOne<Image> | null`.
+ */
 export function morphOne<Target extends Model>(
   target: Thunk<Target>,
   options: MorphOptions & NoInfer<Omit<HasOptions<Target>, 'foreignKey'> & DefaultOption<Target>>,
@@ -233,7 +245,10 @@ export function morphOne<Target extends Model>(
   return relation(HasRelation, 'morphOne', false, ['name', 'localKey'], target, options);
 }
 
-/** The models whose `morphTo` points at this one. */
+/**
+ * The models whose `morphTo` points at this one. Write
+ * `@morphMany(() => Image, { name: 'owner' }) images?: MorphMany<Image>`.
+ */
 export function morphMany<Target extends Model>(
   target: Thunk<Target>,
   options: MorphOptions & NoInfer<Omit<HasOptions<Target>, 'foreignKey'>>,
@@ -241,7 +256,10 @@ export function morphMany<Target extends Model>(
   return relation(HasRelation, 'morphMany', true, ['name', 'localKey'], target, options);
 }
 
-/** Many-to-many through a pivot table that several classes share. `inverse` declares it on the shared side. */
+/**
+ * Many-to-many through a pivot table that several classes share. `inverse` declares it on the shared side. Write
+ * `@morphToMany(() => Tag, { name: 'taggable' }) tags?: MorphToMany<Tag>`.
+ */
 export function morphToMany<Target extends Model>(
   target: Thunk<Target>,
   options: MorphOptions & { inverse?: boolean } & NoInfer<BelongsToManyOptions<Target>>,

@@ -37,7 +37,14 @@ export class PivotQuery<M, Pivot = Record<string, unknown>, Row = M, Columns = C
   Row,
   Columns
 > {
-  /** Keeps the links whose column meets a comparison. New links get the value of an equality. */
+  /**
+   * Keeps the links whose column meets a comparison. New links get the value of an equality.
+   *
+   * @example
+   * ```ts
+   * await user.related('roles').wherePivot('note', 'founder').pluck('name'); // => ['admin']
+   * ```
+   */
   wherePivot<Name extends PivotName<Pivot>>(
     column: Name,
     ...comparison: [value: PivotValue<Pivot, Name>] | [operator: T.Operator, value: PivotValue<Pivot, Name>]
@@ -62,61 +69,145 @@ export class PivotQuery<M, Pivot = Record<string, unknown>, Row = M, Columns = C
     );
   }
 
-  /** Sorts by a column of the pivot table. */
+  /**
+   * Sorts by a column of the pivot table.
+   *
+   * @example
+   * ```ts
+   * await user.related('roles').orderByPivot('note').pluck('name'); // => ['editor', 'admin']
+   * ```
+   */
   orderByPivot(column: PivotName<Pivot>, direction: T.Direction = 'asc'): this {
     return withOrder(this, { expr: pivotColumn(this, column), direction: directionArgument(direction) });
   }
 
-  /** Adds links. Where the pivot table has a primary key, one that exists already is a `UniqueViolationError`. */
+  /**
+   * Adds links. Where the pivot table has a primary key, one that exists already is a `UniqueViolationError`.
+   *
+   * @example
+   * ```ts
+   * await user.related('roles').attach(3, { note: 'visiting' });
+   * (await user.related('roles').findOrFail(3)).pivot.note; // => 'visiting'
+   * ```
+   */
   async attach(ids: Ids<M, Pivot>, values?: PivotInput<Pivot>): Promise<void> {
     const links = new PivotLinks(this);
     await links.insert([...links.wanted(ids, values).values()]);
   }
 
-  /** Removes these links, or with no argument all that the query covers. Resolves to their number. */
+  /**
+   * Removes these links, or with no argument all that the query covers. Resolves to their number. An empty list removes
+   * none.
+   *
+   * @example
+   * ```ts
+   * await user.related('roles').detach(1); // => 1
+   * await user.related('roles').pluck('name'); // => ['editor']
+   * ```
+   */
   async detach(...ids: [] | [ids: Ids<M, Pivot>]): Promise<number> {
     return detach(this, ids);
   }
 
-  /** Makes these the only links: adds the missing ones, removes the others, and stores changed pivot values. */
+  /**
+   * Makes these the only links: adds the missing ones, removes the others, and stores changed pivot values.
+   *
+   * @example
+   * ```ts
+   * await user.related('roles').sync([2, 3]); // => { attached: [3], detached: [1], updated: [] }
+   * ```
+   */
   async sync(ids: Ids<M, Pivot>, detaching = true): Promise<SyncResult<KeyOf<M>>> {
     return reconcile(this, ids, flagArgument(detaching, 'sync') ? 'others' : 'none') as never;
   }
 
-  /** `sync` that removes nothing. */
+  /**
+   * `sync` that removes nothing.
+   *
+   * @example
+   * ```ts
+   * await user.related('roles').syncWithoutDetaching([2, 3]); // => { attached: [3], detached: [], updated: [] }
+   * ```
+   */
   async syncWithoutDetaching(ids: Ids<M, Pivot>): Promise<SyncResult<KeyOf<M>>> {
     return reconcile(this, ids, 'none') as never;
   }
 
-  /** Removes those of the links that exist, and adds the rest. */
+  /**
+   * Removes those of the links that exist, and adds the rest.
+   *
+   * @example
+   * ```ts
+   * await user.related('roles').toggle([2, 3]); // => { attached: [3], detached: [2] }
+   * ```
+   */
   async toggle(ids: Ids<M, Pivot>): Promise<Omit<SyncResult<KeyOf<M>>, 'updated'>> {
     const { attached, detached } = await reconcile(this, ids, 'given');
     return { attached, detached } as never;
   }
 
-  /** Changes the values of links that exist, and resolves to their number. */
+  /**
+   * Changes the values of links that exist, and resolves to their number.
+   *
+   * @example
+   * ```ts
+   * await user.related('roles').updateExistingPivot(2, { note: 'on leave' }); // => 1
+   * ```
+   */
   async updateExistingPivot(ids: Id<M> | readonly Id<M>[], values: PivotInput<Pivot>): Promise<number> {
     return updateLinks(this, ids, values);
   }
 
-  /** Saves a model and links it, with these pivot values, unless it is linked already. */
+  /**
+   * Saves a model and links it, with these pivot values, unless it is linked already.
+   *
+   * @example
+   * ```ts
+   * await user.related('roles').save(Role.make({ name: 'author' }), { note: 'new' });
+   * await user.related('roles').wherePivot('note', 'new').pluck('name'); // => ['author']
+   * ```
+   */
   async save<Given extends M>(model: Given, values?: PivotInput<Pivot>): Promise<Given> {
     await saveRelated(values ? withPivotValues(this, values) : this, model);
     return model;
   }
 
-  /** Creates a model and links it, with these pivot values. */
+  /**
+   * Creates a model and links it, with these pivot values.
+   *
+   * @example
+   * ```ts
+   * await user.related('roles').create({ name: 'author' }, { note: 'new' });
+   * await user.related('roles').wherePivot('note', 'new').pluck('name'); // => ['author']
+   * ```
+   */
   override async create(attributes?: Input<M>, values?: PivotInput<Pivot>): Promise<M> {
     return values ? withPivotValues(this, values).create(attributes) : super.create(attributes);
   }
 
-  /** Saves models and links them. Each link gets the pivot values at its model's index, or all get the same. */
+  /**
+   * Saves models and links them. Each link gets the pivot values at its model's index, or all get the same.
+   *
+   * @example
+   * ```ts
+   * await user.related('roles').saveMany([Role.make({ name: 'author' }), Role.make({ name: 'critic' })], { note: 'new' });
+   * await user.related('roles').wherePivot('note', 'new').count(); // => 2
+   * ```
+   */
   async saveMany<Given extends readonly M[]>(models: Given, values?: ManyValues<Pivot>): Promise<Given> {
     await saveAllRelated(values === undefined ? this : withPivotValuesEach(this, models, values, 'saveMany'), models);
     return models;
   }
 
-  /** Creates models and links them, with pivot values as `saveMany` takes them. */
+  /**
+   * Creates models and links them, with pivot values as `saveMany` takes them.
+   *
+   * @example
+   * ```ts
+   * await user.related('roles').createMany([{ name: 'author' }, { name: 'critic' }], [{ note: 'new' }, { note: null }]);
+   * await user.related('roles').wherePivot('note', 'new').pluck('name'); // => ['author']
+   * ```
+   */
   override async createMany(
     rows: readonly Input<M>[],
     values?: ManyValues<Pivot>,
@@ -126,7 +217,15 @@ export class PivotQuery<M, Pivot = Record<string, unknown>, Row = M, Columns = C
       : withPivotValuesEach(this, rows, values, 'createMany').createMany(rows);
   }
 
-  /** Updates the first model that matches, or creates one. Either way it ends up linked. */
+  /**
+   * Updates the first model that matches, or creates one. Either way it ends up linked.
+   *
+   * @example
+   * ```ts
+   * await user.related('roles').updateOrCreate({ name: 'author' });
+   * await user.related('roles').count(); // => 3
+   * ```
+   */
   override async updateOrCreate(match: Input<M>, values?: Input<M>): Promise<M> {
     return transact(executorFor(this), () => super.updateOrCreate(match, values));
   }

@@ -10,7 +10,15 @@ import { afterRelationWrite, contextOf, saveAllRelated, saveRelated, writingPare
 
 /** A query on the rows of a relation. */
 export class RelationQuery<M, Row = M, Columns = ColumnsOf<M>> extends ModelQuery<M, Row, Columns> {
-  /** Updates the relation's first model that matches with `values`, or creates one from both. */
+  /**
+   * Updates the relation's first model that matches with `values`, or creates one from both.
+   *
+   * @example
+   * ```ts
+   * const sketch = await user.related('posts').updateOrCreate({ title: 'Sketch' }, { votes: 9 });
+   * [sketch.id, sketch.votes]; // => [2, 9]
+   * ```
+   */
   override async updateOrCreate(match: Input<M>, values?: Input<M>): Promise<M> {
     return afterRelationWrite(this, super.updateOrCreate(match, values));
   }
@@ -18,13 +26,28 @@ export class RelationQuery<M, Row = M, Columns = ColumnsOf<M>> extends ModelQuer
 
 /** The query of a relation whose models hold the parent's key. */
 export class SavingQuery<M, Row = M, Columns = ColumnsOf<M>> extends RelationQuery<M, Row, Columns> {
-  /** Links a model to the parent, and saves it. */
+  /**
+   * Links a model to the parent, and saves it.
+   *
+   * @example
+   * ```ts
+   * (await user.related('posts').save(Post.make({ title: 'Letters' }))).userId; // => 1
+   * ```
+   */
   async save<Given extends M>(model: Given): Promise<Given> {
     await saveRelated(this, model);
     return model;
   }
 
-  /** Links models to the parent, and saves all of them or none. */
+  /**
+   * Links models to the parent, and saves all of them or none.
+   *
+   * @example
+   * ```ts
+   * await user.related('posts').saveMany([Post.make({ title: 'One' }), Post.make({ title: 'Two' })]);
+   * await user.related('posts').count(); // => 4
+   * ```
+   */
   async saveMany<Given extends readonly M[]>(models: Given): Promise<Given> {
     await saveAllRelated(this, models);
     return models;
@@ -33,12 +56,28 @@ export class SavingQuery<M, Row = M, Columns = ColumnsOf<M>> extends RelationQue
 
 /** The query of a `belongsTo` or `morphTo` relation. */
 export class OwnerQuery<M, Row = M, Columns = ColumnsOf<M>> extends RelationQuery<M, Row, Columns> {
-  /** Points the model at an owner, or an owner's key, and returns the model. Saving it stores the change. */
+  /**
+   * Points the model at an owner, or an owner's key, and returns the model. Saving it stores the change.
+   *
+   * @example
+   * ```ts
+   * await post.related('user').associate(await User.findOrFail(2)).save();
+   * post.userId; // => 2
+   * ```
+   */
   associate(owner: M | KeyArgument<M>): Model {
     return pointAt(this, defined(owner, 'associate'));
   }
 
-  /** Clears the model's foreign key, and returns the model. Saving it stores the change. */
+  /**
+   * Clears the model's foreign key, and returns the model. Saving it stores the change.
+   *
+   * @example
+   * ```ts
+   * post.related('user').dissociate();
+   * post.userId; // => null
+   * ```
+   */
   dissociate(): Model {
     return pointAt(this, null);
   }

@@ -3,18 +3,48 @@ import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import ts from 'typescript';
 
-/** What is checked: an expression over the fixture, and its commonly used methods, which need an `@example`. */
+// The commonly used methods, in the groups that subjects share. A model class offers those named `…_STARTS` too.
+const CONDITION_STARTS = `where whereNot whereEq whereIn whereNotIn whereNull whereNotNull whereBetween whereNotBetween
+  whereColumn whereExists whereNotExists whereRaw whereLike whereContains whereDate whereTime whereYear whereMonth whereDay
+  whereJson whereJsonContains when`;
+const QUERY_STARTS = `select addSelect selectRaw withCte join leftJoin orderBy orderByDesc orderByRaw latest oldest groupBy
+  distinct limit offset lockForUpdate first firstOrFail firstWhere find findOrFail findMany value pluck implode exists
+  doesntExist count min max sum avg paginate cursorPaginate chunk chunkById stream insert insertOrIgnore insertGetId upsert`;
+const MODEL_STARTS = `with has doesntHave whereHas whereDoesntHave withCount withExists withSum withAvg withMin withMax
+  withTrashed onlyTrashed withoutGlobalScope make create forceCreate createMany firstOrNew firstOrCreate updateOrCreate write`;
+const CONDITIONS = `${CONDITION_STARTS} orWhere orWhereIn orWhereNull apply`;
+const QUERY = `${CONDITIONS} ${QUERY_STARTS} selectSub withCasts union unionAll joinSub having havingRaw reorder get sole
+  update updateOrInsert increment decrement delete toSql toRawSql`;
+const MODEL_QUERY = `${QUERY} ${MODEL_STARTS} restore forceDelete`;
+
+/** What is checked: an expression over the fixture, and its methods that need an `@example` on each overload. */
 const SUBJECTS = {
-  TableQuery: { expression: "DB.table('x')", common: '' },
-  ModelQuery: { expression: 'User.query()', common: '' },
-  JoinClause: { expression: 'join', common: '' },
-  HasMany: { expression: "user.related('posts')", common: '' },
-  BelongsTo: { expression: "post.related('user')", common: '' },
-  BelongsToMany: { expression: "user.related('roles')", common: '' },
-  Model: { expression: 'post', common: '' },
-  'typeof Model': { expression: 'Post', common: '' },
+  TableQuery: { expression: "DB.table('x')", common: QUERY },
+  ModelQuery: { expression: 'User.query()', common: MODEL_QUERY },
+  JoinClause: { expression: 'join', common: `${CONDITIONS} on orOn` },
+  HasMany: { expression: "user.related('posts')", common: `${MODEL_QUERY} save saveMany` },
+  BelongsTo: { expression: "post.related('user')", common: `${MODEL_QUERY} associate dissociate` },
+  BelongsToMany: {
+    expression: "user.related('roles')",
+    common: `${MODEL_QUERY} wherePivot orderByPivot attach detach sync syncWithoutDetaching toggle updateExistingPivot save
+      saveMany`,
+  },
+  Model: {
+    expression: 'post',
+    common: `save fill update delete forceDelete restore trashed increment decrement push refresh fresh replicate is isDirty
+      wasChanged getDirty getChanges getOriginal load loadMissing loadCount getRelationValue relationLoaded related toJSON
+      makeHidden`,
+  },
+  'typeof Model': {
+    expression: 'Post',
+    common: `${CONDITION_STARTS} ${QUERY_STARTS} ${MODEL_STARTS} query all destroy addGlobalScope addObserver parse safeParse
+      jsonSchema`,
+  },
+  Functions: { expression: 'fn', common: 'count countDistinct sum coalesce lower concat' },
+  Expression: { expression: 'fn.count()', common: 'as' },
   ModelsCollection: {
     expression: 'users',
+    oneExampleWillDo: true,
     common: `first last find firstWhere contains only except diff filter reject where whereIn whereBetween whereNull sort
       sortBy sortByDesc unique uniqueBy map modelKeys pluck implode sum avg min max mapWithKeys keyBy groupBy partition
       chunk each load loadMissing loadCount fresh toQuery save all toJSON toJson`,
@@ -22,7 +52,7 @@ const SUBJECTS = {
 };
 
 // Every question is asked inside the callback of a join, which is the only place that has a join clause.
-const OPENING = `import { DB } from 'relata';
+const OPENING = `import { DB, fn } from 'relata';
 import { Post, User, post, user, users } from './models.js';
 User.query().join(Post, (join) => {\n`;
 const CLOSING = '\nreturn join; });';
@@ -75,7 +105,7 @@ export function hoverFaults(editor) {
   }
   editor.open(text + CLOSING);
 
-  return Object.entries(SUBJECTS).flatMap(([subject, { common }]) => {
+  return Object.entries(SUBJECTS).flatMap(([subject, { common, oneExampleWillDo }]) => {
     const own = methods.filter((method) => method.subject === subject);
     const needsExample = common.match(/\w+/g) ?? [];
     const faults = new Map();
@@ -88,12 +118,13 @@ export function hoverFaults(editor) {
       const calls =
         overloads > 1 ? editor.service.getSignatureHelpItems(editor.path, call + 2, {}).items : [hover(call)];
       const bare = calls.flatMap((shown, index) => (isDocumented(shown) ? [] : index + 1));
-      const examples = calls.flatMap((shown) => shown?.tags ?? []).filter((tag) => tag.name === 'example');
+      const examples = calls.map((shown) => shown?.tags?.filter((tag) => tag.name === 'example') ?? []);
       if (!isDocumented(hover(member))) note('no documentation', name);
       else if (bare.length > 0) note('no documentation on an overload', `${name}(${bare} of ${calls.length})`);
-      if (needsExample.includes(name) && examples.length === 0) note('no @example', name);
+      const hasExamples = oneExampleWillDo ? examples.flat().length > 0 : examples.every((tags) => tags.length > 0);
+      if (needsExample.includes(name) && !hasExamples) note('no @example', name);
       // TypeScript may read a decorator in an example as the next tag.
-      if (examples.some((tag) => ts.displayPartsToString(tag.text).split('```').length % 2 === 0)) {
+      if (examples.flat().some((tag) => ts.displayPartsToString(tag.text).split('```').length % 2 === 0)) {
         note('an @example is cut short', name);
       }
     }

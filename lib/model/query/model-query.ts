@@ -76,13 +76,42 @@ export type WithAggregate<M, Row, Columns, Name extends string> = <
 export class ModelQuery<M, Row = M, Columns = R.ColumnsOf<M>> extends Query<ModelKind<M>, Columns, Row> {
   // Relations
 
-  /** Adds a related column's total, as in `postsSumVotes`. */
+  /**
+   * Adds a related column's total, as in `postsSumVotes`. It is null where there are no related rows.
+   *
+   * @example
+   * ```ts
+   * const authors = await User.withSum('posts', 'votes').orderBy('id').get();
+   * authors.map((user) => user.postsSumVotes); // => [7, 1, null]
+   * ```
+   */
   declare withSum: WithAggregate<M, Row, Columns, 'Sum'>;
-  /** Adds a related column's mean, as in `postsAvgVotes`. */
+  /**
+   * Adds a related column's mean, as in `postsAvgVotes`.
+   *
+   * @example
+   * ```ts
+   * (await User.withAvg('posts', 'votes').findOrFail(1)).postsAvgVotes; // => 3.5
+   * ```
+   */
   declare withAvg: WithAggregate<M, Row, Columns, 'Avg'>;
-  /** Adds a related column's least value, as in `postsMinVotes`. */
+  /**
+   * Adds a related column's least value, as in `postsMinVotes`.
+   *
+   * @example
+   * ```ts
+   * (await User.withMin('posts', 'votes').findOrFail(1)).postsMinVotes; // => 2
+   * ```
+   */
   declare withMin: WithAggregate<M, Row, Columns, 'Min'>;
-  /** Adds a related column's greatest value, as in `postsMaxVotes`. */
+  /**
+   * Adds a related column's greatest value, as in `postsMaxVotes`.
+   *
+   * @example
+   * ```ts
+   * (await User.withMax('posts', 'votes').findOrFail(1)).postsMaxVotes; // => 5
+   * ```
+   */
   declare withMax: WithAggregate<M, Row, Columns, 'Max'>;
   /** `has`, joined with `or`. */
   declare orHas: this['has'];
@@ -93,7 +122,18 @@ export class ModelQuery<M, Row = M, Columns = R.ColumnsOf<M>> extends Query<Mode
   /** `whereDoesntHave`, joined with `or`. */
   declare orWhereDoesntHave: this['whereDoesntHave'];
 
-  /** Loads relations with one statement each: `'posts.comments'`, `'posts:id,title'`, `{ posts: (q) => q.limit(3) }`. */
+  /**
+   * Loads relations with one statement each: `'posts.comments'`, `'posts:id,title'`, `{ posts: (q) => q.limit(3) }`. A
+   * limit applies to each parent.
+   *
+   * @example
+   * ```ts
+   * const notes = await Post.with('user', 'comments').findOrFail(1);
+   * [notes.user.name, notes.comments.length]; // => ['Ada', 2]
+   * const ada = await User.with({ posts: (posts) => posts.orderByDesc('votes').limit(1) }).findOrFail(1);
+   * ada.posts.pluck('title'); // => ['Notes']
+   * ```
+   */
   with<Path extends string = never, Keys extends string = never, Callbacks extends object = object>(
     ...relations: R.LoadArguments<M, Path, Keys, Callbacks>
   ): ModelQuery<M, R.AfterLoad<Row, Path, Callbacks>, Columns> {
@@ -114,7 +154,16 @@ export class ModelQuery<M, Row = M, Columns = R.ColumnsOf<M>> extends Query<Mode
     return withoutLoads(this, relations) as never;
   }
 
-  /** Keeps the models that have related rows: any, or with an operator, that many. */
+  /**
+   * Keeps the models that have related rows: any, or with an operator, that many. `orHas` joins the condition with
+   * `or`.
+   *
+   * @example
+   * ```ts
+   * await User.has('posts').pluck('name'); // => ['Ada', 'Bob']
+   * await User.has('posts', '>=', 2).pluck('name'); // => ['Ada']
+   * ```
+   */
   has<Path extends string>(
     path: R.RelationPath<M, Path>,
     ...count: [] | [operator: T.Comparison, count: number]
@@ -122,12 +171,26 @@ export class ModelQuery<M, Row = M, Columns = R.ColumnsOf<M>> extends Query<Mode
     return this.whereHas(path, undefined, ...count);
   }
 
-  /** Keeps the models that have no related rows. */
+  /**
+   * Keeps the models that have no related rows. `orDoesntHave` joins the condition with `or`.
+   *
+   * @example
+   * ```ts
+   * await User.doesntHave('posts').pluck('name'); // => ['Cy']
+   * ```
+   */
   doesntHave<Path extends string>(path: R.RelationPath<M, Path>): this {
     return this.whereDoesntHave(path);
   }
 
-  /** Keeps the models that have related rows which meet a constraint. */
+  /**
+   * Keeps the models that have related rows which meet a constraint. `orWhereHas` joins the condition with `or`.
+   *
+   * @example
+   * ```ts
+   * await User.whereHas('posts', (posts) => posts.where('votes', '>', 3)).pluck('name'); // => ['Ada']
+   * ```
+   */
   whereHas<Path extends string>(
     path: R.RelationPath<M, Path>,
     constraint?: R.Constrain<M, Path>,
@@ -137,19 +200,42 @@ export class ModelQuery<M, Row = M, Columns = R.ColumnsOf<M>> extends Query<Mode
     return withCondition(this, hasCondition(this, path, operatorArgument(operator), least, constraint));
   }
 
-  /** Keeps the models that have no related rows which meet a constraint. */
+  /**
+   * Keeps the models that have no related rows which meet a constraint. `orWhereDoesntHave` joins the condition with
+   * `or`.
+   *
+   * @example
+   * ```ts
+   * await User.whereDoesntHave('roles', (roles) => roles.where('name', 'admin')).pluck('name'); // => ['Bob', 'Cy']
+   * ```
+   */
   whereDoesntHave<Path extends string>(path: R.RelationPath<M, Path>, constraint?: R.Constrain<M, Path>): this {
     return this.whereHas(path, constraint, '<', 1);
   }
 
-  /** Adds the number of related rows to each model, as `postsCount` or under `'posts as name'`. */
+  /**
+   * Adds the number of related rows to each model, as `postsCount` or under `'posts as name'`.
+   *
+   * @example
+   * ```ts
+   * const ada = await User.withCount('posts', { 'posts as hits': (posts) => posts.where('votes', '>', 3) }).findOrFail(1);
+   * [ada.postsCount, ada.hits]; // => [2, 1]
+   * ```
+   */
   withCount<Path extends string = never, Keys extends string = never>(
     ...relations: R.CountArguments<M, Path, Keys>
   ): WithMore<M, Row, Columns, R.Counted<Path, Keys>> {
     return withAggregates(this, 'count', relations) as never;
   }
 
-  /** Adds whether there are related rows to each model, as `postsExists`. */
+  /**
+   * Adds whether there are related rows to each model, as `postsExists`.
+   *
+   * @example
+   * ```ts
+   * (await User.withExists('posts').findOrFail(3)).postsExists; // => false
+   * ```
+   */
   withExists<Path extends string = never, Keys extends string = never>(
     ...relations: R.CountArguments<M, Path, Keys>
   ): WithMore<M, Row, Columns, R.Counted<Path, Keys, 'Exists', boolean>> {
@@ -163,12 +249,26 @@ export class ModelQuery<M, Row = M, Columns = R.ColumnsOf<M>> extends Query<Mode
     return withState(this, { connection: nameArgument(connection, 'A connection') });
   }
 
-  /** Includes trashed rows, or given false, leaves them out. */
+  /**
+   * Includes trashed rows, or given false, leaves them out.
+   *
+   * @example
+   * ```ts
+   * [await Post.count(), await Post.withTrashed().count()]; // => [3, 4]
+   * ```
+   */
   withTrashed(include = true): this {
     return withTrashedRows(this, flagArgument(include, 'withTrashed') ? 'with' : 'without', 'withTrashed');
   }
 
-  /** Keeps only trashed rows. */
+  /**
+   * Keeps only trashed rows.
+   *
+   * @example
+   * ```ts
+   * await Post.onlyTrashed().pluck('title'); // => ['Trashed']
+   * ```
+   */
   onlyTrashed(): this {
     return withTrashedRows(this, 'only', 'onlyTrashed');
   }
@@ -178,7 +278,15 @@ export class ModelQuery<M, Row = M, Columns = R.ColumnsOf<M>> extends Query<Mode
     return withTrashedRows(this, 'without', 'withoutTrashed');
   }
 
-  /** Lifts one of the model's global scopes. */
+  /**
+   * Lifts one of the model's global scopes.
+   *
+   * @example
+   * ```ts
+   * User.addGlobalScope('active', (query) => query.where('active', true));
+   * [await User.count(), await User.withoutGlobalScope('active').count()]; // => [2, 3]
+   * ```
+   */
   withoutGlobalScope(name: string): this {
     return withoutScopes(this, [name]);
   }
@@ -190,44 +298,109 @@ export class ModelQuery<M, Row = M, Columns = R.ColumnsOf<M>> extends Query<Mode
 
   // Making models. Their hooks run.
 
-  /** A model that is not saved yet. */
+  /**
+   * A model that is not saved yet.
+   *
+   * @example
+   * ```ts
+   * const di = User.make({ name: 'Di', email: 'di@example.org' });
+   * di.isPersisted(); // => false
+   * ```
+   */
   make(attributes: Input<M> = {}): M {
     return makeModel(this, attributes, false) as M;
   }
 
-  /** Makes a model and saves it. Unknown and guarded names are refused. */
+  /**
+   * Makes a model and saves it. Unknown and guarded names are refused.
+   *
+   * @example
+   * ```ts
+   * const di = await User.create({ name: 'Di', email: 'di@example.org' });
+   * [di.id, di.votes]; // => [4, 0]
+   * ```
+   */
   async create(attributes: Input<M> = {}): Promise<M> {
     return createModel(this, attributes, false) as MaybePromise<M>;
   }
 
-  /** `create` for trusted input: guarded columns are allowed. */
+  /**
+   * `create` for trusted input: guarded columns are allowed.
+   *
+   * @example
+   * ```ts
+   * (await User.forceCreate({ id: 50, name: 'Di', email: 'di@example.org' })).id; // => 50
+   * ```
+   */
   async forceCreate(attributes: Input<M>): Promise<M> {
     return createModel(this, attributes, true) as MaybePromise<M>;
   }
 
-  /** Makes models and saves all of them or none, in batched statements. */
+  /**
+   * Makes models and saves all of them or none, in batched statements.
+   *
+   * @example
+   * ```ts
+   * const posts = await Post.createMany([{ userId: 3, title: 'One' }, { userId: 3, title: 'Two' }]);
+   * posts.modelKeys(); // => [5, 6]
+   * ```
+   */
   async createMany(rows: readonly Input<M>[]): Promise<List<ModelKind<M>, M>> {
     return createModels(this, rows) as never;
   }
 
-  /** The first model that matches, or an unsaved one made from `match` and `extra`. */
+  /**
+   * The first model that matches, or an unsaved one made from `match` and `extra`.
+   *
+   * @example
+   * ```ts
+   * const di = await User.firstOrNew({ email: 'di@example.org' }, { name: 'Di' });
+   * [di.name, di.isPersisted()]; // => ['Di', false]
+   * ```
+   */
   async firstOrNew(match: Input<M>, extra: Input<M> = {}): Promise<M> {
     return firstOrNew(this, match, extra) as Promise<M>;
   }
 
-  /** The first model that matches, or a new one. With a unique index on `match`, concurrent calls get the same row. */
+  /**
+   * The first model that matches, or a new one. With a unique index on `match`, concurrent calls get the same row.
+   *
+   * @example
+   * ```ts
+   * (await User.firstOrCreate({ email: 'bob@example.org' }, { name: 'Robert' })).name; // => 'Bob'
+   * (await User.firstOrCreate({ email: 'di@example.org' }, { name: 'Di' })).id; // => 4
+   * ```
+   */
   async firstOrCreate(match: Input<M>, extra: Input<M> = {}): Promise<M> {
     return (await findOrCreate(this, match, extra)).model as M;
   }
 
-  /** Updates the first model that matches with `values`, or creates one from both. */
+  /**
+   * Updates the first model that matches with `values`, or creates one from both.
+   *
+   * @example
+   * ```ts
+   * const bob = await User.updateOrCreate({ email: 'bob@example.org' }, { name: 'Robert' });
+   * [bob.id, bob.name]; // => [2, 'Robert']
+   * ```
+   */
   async updateOrCreate(match: Input<M>, values: Input<M> = {}): Promise<M> {
     return updateOrCreate(this, match, values) as Promise<M>;
   }
 
   // Writing rows. No model's hooks run.
 
-  /** Stores any number of rows by the fastest route, all or none, and creates the table if it is missing. */
+  /**
+   * Stores any number of rows by the fastest route, all or none, and creates the table if it is missing. No hooks run.
+   *
+   * @example
+   * ```ts
+   * function* drafts() {
+   *   for (let n = 1; n <= 1000; n++) yield { userId: 3, title: `Draft ${n}` };
+   * }
+   * await Post.write(drafts()); // => 1000
+   * ```
+   */
   async write(
     rows: Iterable<ModelKind<M>['input']> | AsyncIterable<ModelKind<M>['input']>,
     options: WriteOptions = {},
@@ -239,12 +412,26 @@ export class ModelQuery<M, Row = M, Columns = R.ColumnsOf<M>> extends Query<Mode
     );
   }
 
-  /** Brings back the trashed rows that match, and resolves to their number. */
+  /**
+   * Brings back the trashed rows that match, and resolves to their number.
+   *
+   * @example
+   * ```ts
+   * await Post.onlyTrashed().where('userId', 2).restore(); // => 1
+   * ```
+   */
   async restore(): Promise<number> {
     return restoreRows(this);
   }
 
-  /** Deletes the rows that `get` would return for good. Add `withTrashed` or `onlyTrashed` to reach trashed ones. */
+  /**
+   * Deletes the rows that `get` would return for good. Add `withTrashed` or `onlyTrashed` to reach trashed ones.
+   *
+   * @example
+   * ```ts
+   * await Post.onlyTrashed().forceDelete(); // => 1
+   * ```
+   */
   async forceDelete(): Promise<number> {
     return change(this, 'delete');
   }

@@ -68,19 +68,52 @@ export type PartialModel<M, S> = Only<ModelKind<M>, ColumnsOf<M>, M, S>;
 export type PartialModels<M, S> = List<ModelKind<M>, PartialModel<M, S>>;
 
 export interface StaticFirst<Missing> {
+  /**
+   * The first model, with only these columns. With none, `first` gives null and `firstOrFail` a `ModelNotFoundError`.
+   *
+   * @example
+   * ```ts
+   * (await User.first(['name']))?.toJSON(); // => { name: 'Ada' }
+   * ```
+   */
   <M, const S extends T.Selectable<ColumnsOf<M>>>(
     this: ModelClass<M>,
     columns: readonly S[],
   ): Promise<PartialModel<M, S> | Missing>;
+  /**
+   * The first model. With none, `first` gives null and `firstOrFail` a `ModelNotFoundError`.
+   *
+   * @example
+   * ```ts
+   * (await User.first())?.name; // => 'Ada'
+   * (await User.firstOrFail()).name; // => 'Ada'
+   * ```
+   */
   <M>(this: ModelClass<M>): Promise<M | Missing>;
 }
 
 export interface StaticFindMany {
+  /**
+   * The models that have any of these keys, with only these columns.
+   *
+   * @example
+   * ```ts
+   * (await User.findMany([1, 3], ['name'])).toJSON(); // => [{ name: 'Ada' }, { name: 'Cy' }]
+   * ```
+   */
   <M, const S extends T.Selectable<ColumnsOf<M>>>(
     this: ModelClass<M>,
     keys: NoInfer<readonly ModelKind<M>['key'][]>,
     columns: readonly S[],
   ): Promise<PartialModels<M, S>>;
+  /**
+   * The models that have any of these keys.
+   *
+   * @example
+   * ```ts
+   * (await User.findMany([1, 3, 99])).pluck('name'); // => ['Ada', 'Cy']
+   * ```
+   */
   <M>(this: ModelClass<M>, keys: NoInfer<readonly ModelKind<M>['key'][]>): Promise<List<ModelKind<M>, M>>;
 }
 
@@ -88,12 +121,42 @@ export interface StaticFindMany {
 export type StaticCreate = <M>(this: ModelClass<M>, attributes?: NoInfer<R.Input<M>>) => Promise<M>;
 
 export interface StaticWhere {
+  /**
+   * A condition from an object of equalities, a list of comparisons, or a callback that returns a group in parentheses.
+   * `where` keeps the models that meet it, and `whereNot` those that do not.
+   *
+   * @example
+   * ```ts
+   * await User.where({ active: true, votes: 7 }).pluck('name'); // => ['Cy']
+   * await User.whereNot((group) => group.where('votes', '<', 5).orWhere('votes', '>', 8)).pluck('name'); // => ['Cy']
+   * ```
+   */
   <M>(this: ModelClass<M>, conditions: NoInfer<Group<M>>): ModelQuery<M>;
+  /**
+   * The condition that a column equals a value, or is null; `undefined` is an error. After a list of comparisons, the
+   * second argument is `'and'` or `'or'`. `where` keeps the models that meet it, and `whereNot` those that do not.
+   *
+   * @example
+   * ```ts
+   * await User.where('votes', 3).pluck('name'); // => ['Bob']
+   * await Post.whereNot('publishedAt', null).pluck('title'); // => ['Notes', 'Hello']
+   * ```
+   */
   <M, S extends ColumnOf<M> | T.ConditionList<ColumnsOf<M>>>(
     this: ModelClass<M>,
     column: S,
     value: NoInfer<SecondArgument<ModelKind<M>, ColumnsOf<M>, S>>,
   ): ModelQuery<M>;
+  /**
+   * A condition with an operator, such as `>=`, `!=`, `like` (which minds case) or `ilike` (which does not). `where`
+   * keeps the models that meet it, and `whereNot` those that do not.
+   *
+   * @example
+   * ```ts
+   * await User.where('votes', '>', 5).pluck('name'); // => ['Ada', 'Cy']
+   * await User.whereNot('name', 'like', 'A%').pluck('name'); // => ['Bob', 'Cy']
+   * ```
+   */
   <M, S extends ColumnOf<M>, Op extends T.Operator>(
     this: ModelClass<M>,
     column: S,
@@ -103,12 +166,36 @@ export interface StaticWhere {
 }
 
 export interface StaticFirstWhere {
+  /**
+   * The first model that meets an object of equalities, a list of comparisons or a callback's group, or null.
+   *
+   * @example
+   * ```ts
+   * (await User.firstWhere({ active: true, votes: 7 }))?.name; // => 'Cy'
+   * ```
+   */
   <M>(this: ModelClass<M>, conditions: NoInfer<Group<M>>): Promise<M | null>;
+  /**
+   * The first model whose column equals the value, or null.
+   *
+   * @example
+   * ```ts
+   * (await User.firstWhere('email', 'bob@example.org'))?.name; // => 'Bob'
+   * ```
+   */
   <M, S extends ColumnOf<M>>(
     this: ModelClass<M>,
     column: S,
     value: NoInfer<T.Comparand<ColumnsOf<M>, S>>,
   ): Promise<M | null>;
+  /**
+   * The first model that meets a comparison, or null.
+   *
+   * @example
+   * ```ts
+   * (await User.firstWhere('votes', '<', 5))?.name; // => 'Bob'
+   * ```
+   */
   <M, S extends ColumnOf<M>, Op extends T.Operator>(
     this: ModelClass<M>,
     column: S,
@@ -136,12 +223,36 @@ export type StaticWhereBetween = <M, S extends ColumnOf<M>>(
 ) => ModelQuery<M>;
 
 export interface StaticWhereColumn {
+  /**
+   * Compares each pair of columns in a list.
+   *
+   * @example
+   * ```ts
+   * await Post.whereColumn([['votes', '>', 'id'], ['id', 'userId']]).pluck('title'); // => ['Notes']
+   * ```
+   */
   <M>(this: ModelClass<M>, pairs: NoInfer<T.ColumnPairs<ColumnsOf<M>>>, connective?: T.Connective): ModelQuery<M>;
+  /**
+   * Keeps the models in which two columns are equal.
+   *
+   * @example
+   * ```ts
+   * await Post.whereColumn('votes', 'id').pluck('title'); // => ['Sketch']
+   * ```
+   */
   <M>(
     this: ModelClass<M>,
     first: NoInfer<T.AnyColumn<ColumnsOf<M>>>,
     second: NoInfer<T.AnyColumn<ColumnsOf<M>>>,
   ): ModelQuery<M>;
+  /**
+   * Compares two columns with an operator.
+   *
+   * @example
+   * ```ts
+   * await Post.whereColumn('votes', '>', 'id').pluck('title'); // => ['Notes']
+   * ```
+   */
   <M>(
     this: ModelClass<M>,
     first: NoInfer<T.AnyColumn<ColumnsOf<M>>>,
@@ -243,7 +354,23 @@ export type StaticSum = <M, S extends ColumnOf<M>>(
 ) => Promise<Total<T.SubjectValue<ColumnsOf<M>, S>>>;
 
 export interface StaticPluck {
+  /**
+   * One column of every row, as an array.
+   *
+   * @example
+   * ```ts
+   * await User.pluck('name'); // => ['Ada', 'Bob', 'Cy']
+   * ```
+   */
   <M, S extends ColumnOf<M>>(this: ModelClass<M>, column: S): Promise<T.SubjectValue<ColumnsOf<M>, S>[]>;
+  /**
+   * One column of every row, as a `Map` from the column `key`.
+   *
+   * @example
+   * ```ts
+   * await User.pluck('votes', 'name'); // => new Map([['Ada', 10], ['Bob', 3], ['Cy', 7]])
+   * ```
+   */
   <M, S extends ColumnOf<M>, By extends ColumnOf<M>>(
     this: ModelClass<M>,
     column: S,
