@@ -250,7 +250,9 @@ export abstract class Query<Kind extends T.QueryKind, Columns, Row> {
    * @example
    * ```ts
    * const totals = Post.select('userId as author', fn.sum('votes').as('total')).groupBy('userId');
-   * await User.query().joinSub(totals, 't', 't.author', 'users.id').where('t.total', '>', 5).pluck('name'); // => ['Ada']
+   * await User.query().joinSub(totals, 't', 't.author', 'users.id')
+   *   .where('t.total', '>', 5)
+   *   .pluck('name'); // => ['Ada']
    * ```
    */
   declare joinSub: JoinSubMethod<Kind, Columns, Row>;

@@ -190,7 +190,8 @@ export class PivotQuery<M, Pivot = Record<string, unknown>, Row = M, Columns = C
    *
    * @example
    * ```ts
-   * await user.related('roles').saveMany([Role.make({ name: 'author' }), Role.make({ name: 'critic' })], { note: 'new' });
+   * const roles = [Role.make({ name: 'author' }), Role.make({ name: 'critic' })];
+   * await user.related('roles').saveMany(roles, { note: 'new' });
    * await user.related('roles').wherePivot('note', 'new').count(); // => 2
    * ```
    */
@@ -204,7 +205,8 @@ export class PivotQuery<M, Pivot = Record<string, unknown>, Row = M, Columns = C
    *
    * @example
    * ```ts
-   * await user.related('roles').createMany([{ name: 'author' }, { name: 'critic' }], [{ note: 'new' }, { note: null }]);
+   * const rows = [{ name: 'author' }, { name: 'critic' }];
+   * await user.related('roles').createMany(rows, [{ note: 'new' }, { note: null }]);
    * await user.related('roles').wherePivot('note', 'new').pluck('name'); // => ['author']
    * ```
    */

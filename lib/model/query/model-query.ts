@@ -218,7 +218,8 @@ export class ModelQuery<M, Row = M, Columns = R.ColumnsOf<M>> extends Query<Mode
    *
    * @example
    * ```ts
-   * const ada = await User.withCount('posts', { 'posts as hits': (posts) => posts.where('votes', '>', 3) }).findOrFail(1);
+   * const ada = await User.withCount('posts', { 'posts as hits': (posts) => posts.where('votes', '>', 3) })
+   *   .findOrFail(1);
    * [ada.postsCount, ada.hits]; // => [2, 1]
    * ```
    */
