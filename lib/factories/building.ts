@@ -8,7 +8,7 @@ import { saveAll } from '../model/persistence/save.js';
 import type { OwnerQuery } from '../relations/belongs-to.js';
 import { PivotQuery } from '../relations/pivot-query.js';
 import type { RelationQuery } from '../relations/relation-query.js';
-import { Recipe, RecipeHolder } from './recipe.js';
+import { Recipe, RecipeHolder, recipeOf } from './recipe.js';
 import type { Related, Values } from './recipe.js';
 
 const MOST_NESTED_OWNERS = 50;
@@ -75,7 +75,7 @@ function drafts({ definition, layers, counter, connection }: Recipe, count: numb
     const wanted = new Map<string, Recipe>();
     for (const [name, value] of Object.entries(values)) {
       if (!(value instanceof RecipeHolder)) continue;
-      wanted.set(name, value.recipe);
+      wanted.set(name, recipeOf(value));
       values[name] = undefined;
     }
     const model = newModel(definition, connection);

@@ -17,7 +17,7 @@ import { limitArguments } from '../support/methods.js';
 import { isPlainObject } from '../support/objects.js';
 import { kindOf, quoted, suggestion } from '../support/wording.js';
 import { create, make } from './building.js';
-import { Recipe, RecipeHolder } from './recipe.js';
+import { Recipe, RecipeHolder, recipeOf } from './recipe.js';
 import type { Callback, Layer, Related, Values } from './recipe.js';
 
 /** A factory of `M`, whatever its states. */
@@ -60,7 +60,7 @@ export class Factory<M extends Model, State extends string = never, Result = M> 
 
   /** Applies a named state, or more attributes. Later ones win. */
   state(state: State | FactoryState<M>): this {
-    const { states, definition, layers } = this.recipe;
+    const { states, definition, layers } = recipeOf(this);
     const layer = typeof state === 'string' ? states.get(state) : layerOf(state, definition.name);
     if (layer) return this.#with({ layers: [...layers, layer] });
     throw new DefinitionError(
@@ -71,9 +71,9 @@ export class Factory<M extends Model, State extends string = never, Result = M> 
   /** Gives the models of one call these states in turn, starting again after the last. */
   sequence(...states: [FactoryState<M>, ...FactoryState<M>[]]): this {
     if (states.length === 0) throw new DefinitionError('sequence takes at least one state.');
-    const steps = states.map((state) => layerOf(state, this.recipe.definition.name));
+    const steps = states.map((state) => layerOf(state, recipeOf(this).definition.name));
     const layer: Layer = (index, earlier, position) => steps[position % steps.length](index, earlier, position);
-    return this.#with({ layers: [...this.recipe.layers, layer] });
+    return this.#with({ layers: [...recipeOf(this).layers, layer] });
   }
 
   /** Gives each model related models of its own. A many-to-many relation also takes existing ones, and pivot values. */
@@ -88,8 +88,8 @@ export class Factory<M extends Model, State extends string = never, Result = M> 
     if (pivot != null && (typeof pivot !== 'object' || Array.isArray(pivot)))
       throw new DefinitionError(`has takes pivot values as one object, not ${kindOf(pivot)}.`);
     const source = sourceOf('has', relation, related, isPivot && Array.isArray(related) ? related : undefined);
-    const descendants = this.recipe.descendants + (source instanceof Recipe ? source.size : 0);
-    return this.#with({ children: [...this.recipe.children, { relation, source, pivot }], descendants });
+    const descendants = recipeOf(this).descendants + (source instanceof Recipe ? source.size : 0);
+    return this.#with({ children: [...recipeOf(this).children, { relation, source, pivot }], descendants });
   }
 
   /** Gives all the models of one call the same owner: this model, or one from this factory. */
@@ -99,20 +99,20 @@ export class Factory<M extends Model, State extends string = never, Result = M> 
   ): this {
     const relation = this.#relation('for', name, OWNER_KINDS);
     const source = sourceOf('for', relation, owner, [owner]);
-    const others = this.recipe.owners.filter((link) => link.relation !== relation);
+    const others = recipeOf(this).owners.filter((link) => link.relation !== relation);
     return this.#with({ owners: [...others, { relation, source }] });
   }
 
   /** Calls `callback` with each model once it is built, before anything stores it. */
   afterMaking(callback: (model: M) => void): this {
     callbackOf(callback, 'afterMaking');
-    return this.#with({ afterMaking: [...this.recipe.afterMaking, callback as unknown as Callback] });
+    return this.#with({ afterMaking: [...recipeOf(this).afterMaking, callback as unknown as Callback] });
   }
 
   /** Awaits `callback` for each model once it and its related models are stored, inside the transaction. */
   afterCreating(callback: (model: M) => unknown): this {
     callbackOf(callback, 'afterCreating');
-    return this.#with({ afterCreating: [...this.recipe.afterCreating, callback as unknown as Callback] });
+    return this.#with({ afterCreating: [...recipeOf(this).afterCreating, callback as unknown as Callback] });
   }
 
   /** Stores the models, and their related ones, in the database of that name. */
@@ -124,20 +124,20 @@ export class Factory<M extends Model, State extends string = never, Result = M> 
   make(attributes?: FactoryState<M>): Result;
   make(attributes: FactoryState<M> = {}, parent?: unknown): Result {
     refuseParent('make', parent);
-    return this.#result(make(this.state(attributes).recipe));
+    return this.#result(make(recipeOf(this.state(attributes))));
   }
 
   /** Builds the models and stores them with their related ones, all or none. Hooks run. */
   create(attributes?: FactoryState<M>): Promise<Result>;
   async create(attributes: FactoryState<M> = {}, parent?: unknown): Promise<Result> {
     refuseParent('create', parent);
-    const { recipe } = this.state(attributes);
+    const recipe = recipeOf(this.state(attributes));
     const executor = executorNamed(recipe.connection ?? recipe.definition.options.connection);
     return this.#result(await transact(executor, () => create(recipe)));
   }
 
   #with(changes: Partial<Recipe>): this {
-    const recipe = this.recipe.with(changes);
+    const recipe = recipeOf(this).with(changes);
     if (recipe.size <= MOST_MODELS) return new Factory(recipe) as unknown as this;
     throw new DefinitionError(
       `One call builds at most ${MOST_MODELS} models, related ones included, not ${recipe.size}. Make several smaller calls.`,
@@ -145,12 +145,12 @@ export class Factory<M extends Model, State extends string = never, Result = M> 
   }
 
   #result(models: Instance[]): Result {
-    const { count, definition } = this.recipe;
+    const { count, definition } = recipeOf(this);
     return (count === undefined ? models[0] : collectionOf(memberClassOf(definition.modelClass), models)) as Result;
   }
 
   #relation(method: string, name: string, kinds: readonly string[]): Relation {
-    const relation = relationNamed(this.recipe.definition, nameArgument(name, `The first argument of ${method}`));
+    const relation = relationNamed(recipeOf(this).definition, nameArgument(name, `The first argument of ${method}`));
     if (kinds.includes(relation.kind)) return relation;
     throw new DefinitionError(
       `${labelOf(relation)} is a ${relation.kind} relation, but ${method} takes one of: ${kinds.join(', ')}.`,
@@ -210,9 +210,9 @@ function sourceOf(method: string, relation: Relation, given: unknown, models?: r
     if (models?.every(fits)) return [...models] as Instance[];
     throw new DefinitionError(`${method} needs a factory of ${wanted} for ${labelOf(relation)}, not ${kindOf(given)}.`);
   }
-  const { definition, count } = given.recipe;
+  const { definition, count } = recipeOf(given);
   if (!fits(definition.modelClass.prototype))
     throw new DefinitionError(`${labelOf(relation)} holds ${wanted}, but the factory builds ${definition.name}.`);
-  if (relation.many || (count ?? 1) === 1) return given.recipe;
+  if (relation.many || (count ?? 1) === 1) return recipeOf(given);
   throw new DefinitionError(`${labelOf(relation)} holds one model, but the factory builds ${count}. Drop its count.`);
 }

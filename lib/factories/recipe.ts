@@ -49,13 +49,19 @@ export class Recipe {
   }
 }
 
+/** The recipe of a factory. */
+export let recipeOf: (holder: RecipeHolder) => Recipe;
+
 /** What holds a recipe. */
 export class RecipeHolder {
-  /** @internal */
-  readonly recipe: Recipe;
+  readonly #recipe: Recipe;
+
+  static {
+    recipeOf = (holder) => holder.#recipe;
+  }
 
   /** @internal */
   constructor(recipe: Recipe) {
-    this.recipe = recipe;
+    this.#recipe = recipe;
   }
 }
