@@ -1,5 +1,5 @@
 import { DefinitionError } from '../errors.js';
-import { ValueFault } from '../sql/codec.js';
+import { NATIVE, ValueFault } from '../sql/codec.js';
 import type { StoredValue } from '../sql/codec.js';
 import { isPlainObject } from '../support/objects.js';
 import { kindOf } from '../support/wording.js';
@@ -8,6 +8,8 @@ import { decimalCast } from './decimal.js';
 import type { DecimalOptions } from './decimal.js';
 import { castNamed } from './named.js';
 import type { CastNames } from './named.js';
+import { nativeTypes } from './native.js';
+import type { NativeOptions } from './native.js';
 import { stringCast } from './text.js';
 import type { StringOptions } from './text.js';
 
@@ -18,7 +20,7 @@ type StoredTypes = CastNames & { decimal: string };
 
 /** A column type of your own, whose values `T` are stored as one of the built-in types. */
 export interface CastDefinition<T, Type extends keyof StoredTypes = keyof StoredTypes>
-  extends StringOptions, DecimalOptions {
+  extends StringOptions, DecimalOptions, NativeOptions {
   /** The built-in type that stores it. 'string' takes `length`, and 'decimal' takes `precision` and `scale`. */
   readonly type: Type;
   /** Builds your value from the built-in type's. */
@@ -35,13 +37,26 @@ export interface CastDefinition<T, Type extends keyof StoredTypes = keyof Stored
   compare?(a: T, b: T): number;
 }
 
-/** Defines a column type for `column.custom()`. */
+/**
+ * Defines a column type for `column.custom()`.
+ *
+ * @example
+ * const hex = defineCast({
+ *   type: 'text',
+ *   sqlType: { postgres: 'bytea' },
+ *   readSql: { postgres: "encode(?, 'hex')" },
+ *   writeSql: { postgres: "decode(?, 'hex')" },
+ *   read: (text) => text,
+ *   write: (text: string) => text.toLowerCase(),
+ * });
+ */
 export function defineCast<T, Type extends keyof StoredTypes = keyof StoredTypes>(
   definition: CastDefinition<T, Type>,
 ): Cast<T> {
   checkDefinition(definition);
   const base = baseCast(definition) as Cast<StoredTypes[Type]>;
   const { parse, toJson, compare, jsonSchema } = definition;
+  const native = nativeTypes(definition, 'defineCast');
   const fromBase = guarded((stored: StoredTypes[Type]) => definition.read(stored));
   const toUnchecked = guarded((value: unknown) => definition.write(value as T));
   const toBase = (value: unknown): StoredTypes[Type] => base.accept(toUnchecked(value));
@@ -72,6 +87,7 @@ export function defineCast<T, Type extends keyof StoredTypes = keyof StoredTypes
       : (a, b) => base.compare(toBase(a), toBase(b)),
     identity: (value) => base.identity(toBase(value)),
     ...((compare || base.boundsSchema) && { boundsSchema: () => ({}) }),
+    ...(native && { [NATIVE]: native }),
   };
 }
 

@@ -10,6 +10,7 @@ export { durationCast, type DurationOptions, type DurationUnit } from './duratio
 export { enumCast, type EnumMember, type EnumValues, flagsCast } from './enums.js';
 export { jsonCast, type JsonOptions } from './json.js';
 export { castFrom, castNamed, markCast, type CastNames } from './named.js';
+export { byDialect, type SqlByDialect } from './native.js';
 export { bigintCast, floatCast, integerCast } from './numbers.js';
 export { type Bound, compileRules, RULE_NAMES, type Rules } from './rules.js';
 export { rulesSchema } from './rules-schema.js';

@@ -153,6 +153,8 @@ function aliasAt(index: number): string {
 }
 
 function withKeys(node: SelectNode, orders: readonly Order[], exprs: readonly Expr[]): SelectNode {
-  const keys = exprs.map((expr, index) => ({ kind: 'one', expr, alias: aliasAt(index), internal: true }) as const);
+  const keys = exprs.map(
+    (expr, index) => ({ kind: 'one', expr, alias: aliasAt(index), internal: true, unwrapped: true }) as const,
+  );
   return alsoSelecting({ ...node, orders }, keys);
 }

@@ -93,7 +93,7 @@ export class BelongsToManyRelation extends KeyedRelation<PivotRoute, PivotSettin
             .join('_'));
     const source = model
       ? { ...model.source, table }
-      : ({ kind: 'table', table, schema: parent.source.schema, optionalSchema: true } as const);
+      : ({ kind: 'table', table, schema: parent.source.schema, optionalSchema: true, casts: keys } as const);
     const pivot = new PivotTable(
       labelOf(this),
       source,

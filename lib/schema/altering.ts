@@ -1,4 +1,5 @@
 import { InvalidQueryError } from '../errors.js';
+import type { ColumnType } from '../sql/codec.js';
 import type { TableName } from '../sql/dialect.js';
 import { quoted, suggestion } from '../support/wording.js';
 import { checkColumns, checkForeignKey, indexFor } from './checks.js';
@@ -8,7 +9,8 @@ import type { Editor } from './grammars/editor.js';
 import type { Engine } from './grammars/index.js';
 import { namesIn } from './inspecting.js';
 import { conventionalName, leadsWith, sameList, tableLabel } from './names.js';
-import { isTextual } from './sql-types.js';
+import { isSameKind, isTextual } from './sql-types.js';
+import type { DescribedType } from './sql-types.js';
 
 /** Carries out a blueprint's commands on a table that exists, so that they mean the same on every engine. */
 export function alterTable(engine: Engine, table: TableName, commands: readonly Command[]): Promise<void> {
@@ -49,6 +51,7 @@ class Alteration {
         return this.#addColumn(command.column, !!command.primary);
       case 'changeColumn': {
         const [old] = this.#columns([command.column.name]);
+        if (old && command.unwritten) await this.#checkWritten(old, command.column, command.unwritten);
         const { type, collation = isTextual(type) ? old?.collation : undefined } = command.column;
         return editor.changeColumn({ ...command.column, collation }, old);
       }
@@ -102,6 +105,20 @@ class Alteration {
     }
     const keys = this.following.flatMap((command) => (command.kind === 'addForeign' ? command.key : []));
     await this.#editor.addColumn(column, primary, keys);
+  }
+
+  /** The engine converts the values that are there by its own rules, and the cast would then read other ones. */
+  async #checkWritten(old: ColumnDescription, column: ColumnDescription, type: ColumnType): Promise<void> {
+    const { grammar } = this.engine;
+    const isAlike = (a: DescribedType, b: DescribedType): boolean =>
+      isSameKind(a, b) || (isTextual(a.type) && isTextual(b.type));
+    if (!isAlike(old, { type }) || isAlike(old, column)) return;
+    const sql = `select 1 from ${grammar.table(this.table)} where ${grammar.quote(old.name)} is not null limit 1`;
+    if ((await grammar.read(sql)).length === 0) return;
+    throw new InvalidQueryError(
+      `change() cannot pass the values of ${quoted(old.name)} through the cast's writeSql. ` +
+        "Add a new column and fill it with an update, or use specificType if the engine's own conversion is right.",
+    );
   }
 
   /** Left to themselves, SQLite would refuse, and MySQL would keep a narrower, and so stricter, unique index. */

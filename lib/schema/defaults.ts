@@ -3,9 +3,10 @@ import type { Executor } from '../connection/executor.js';
 import { DefinitionError } from '../errors.js';
 import { Expression, rawExpr } from '../query/expression.js';
 import { ValueFault } from '../sql/codec.js';
-import type { ColumnType } from '../sql/codec.js';
+import type { ColumnType, StoredValue } from '../sql/codec.js';
 import { compile } from '../sql/compiler/index.js';
 import type { CompileOptions } from '../sql/compiler/index.js';
+import { nativeOf } from '../sql/native.js';
 import { encodePlainOrJson } from '../sql/values.js';
 import type { ColumnDefault } from './description.js';
 
@@ -26,6 +27,13 @@ export function meansNow(sql: string, type: ColumnType | undefined): boolean {
   return type?.kind === 'dateTime' && NOW.test(sql);
 }
 
+/** A stored value as a default. An engine restates one of its own types in its own way, as it does SQL. */
+export function storedDefault({ dialect }: Executor, value: StoredValue, cast: Cast | undefined): ColumnDefault {
+  const native = nativeOf(cast, dialect);
+  if (!native?.write && !native?.sqlType) return { kind: 'value', value };
+  return { kind: 'sql', sql: native.write?.(dialect.literal(value)) ?? dialect.literal(value) };
+}
+
 /** A default as the user gave it. A value passes through the cast, so it is stored as a model would store it. */
 export function defaultFrom(
   executor: Executor,
@@ -39,7 +47,7 @@ export function defaultFrom(
     return meansNow(sql, cast?.type) ? { kind: 'now' } : { kind: 'sql', sql };
   }
   try {
-    return { kind: 'value', value: cast ? cast.write(cast.accept(given)) : (encodePlainOrJson(given) ?? '') };
+    return storedDefault(executor, cast ? cast.write(cast.accept(given)) : (encodePlainOrJson(given) ?? ''), cast);
   } catch (error) {
     if (!(error instanceof ValueFault)) throw error;
     throw new DefinitionError(

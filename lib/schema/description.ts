@@ -17,6 +17,8 @@ export interface ColumnDescription {
   readonly type?: ColumnType;
   /** The engine's own name for the type. */
   readonly sqlType?: string;
+  /** @internal Where a cast names a type for some engine: that of each, for a migration that runs on all. */
+  readonly sqlTypes?: Readonly<Record<string, string>>;
   readonly nullable: boolean;
   readonly autoIncrement?: boolean;
   readonly unsigned?: boolean;
@@ -89,7 +91,8 @@ export type Target = string | readonly string[];
 /** One change to a table that exists. */
 export type Command =
   | { readonly kind: 'addColumn'; readonly column: ColumnDescription; readonly primary?: boolean }
-  | { readonly kind: 'changeColumn'; readonly column: ColumnDescription }
+  /** Values of the type `unwritten` would have to pass through a cast's `writeSql`. */
+  | { readonly kind: 'changeColumn'; readonly column: ColumnDescription; readonly unwritten?: ColumnType }
   | { readonly kind: 'renameColumn' | 'renameIndex'; readonly from: string; readonly to: string }
   | { readonly kind: 'dropColumn' | 'dropCheck'; readonly name: string }
   | { readonly kind: 'addPrimary'; readonly columns: readonly string[] }

@@ -4,7 +4,6 @@ import { DefinitionError } from '../errors.js';
 import type { Attribute, Definition, Relation } from '../model/contracts.js';
 import { BelongsToManyRelation } from '../relations/belongs-to-many.js';
 import { BelongsToRelation } from '../relations/belongs-to.js';
-import type { ColumnType } from '../sql/codec.js';
 import type { TableName } from '../sql/dialect.js';
 import type { TableSource } from '../sql/nodes.js';
 import { isIndexed } from './checks.js';
@@ -17,8 +16,10 @@ import type {
   TableDescription,
 } from './description.js';
 import { conventionalName, sameList, sameSet, tableKey } from './names.js';
+import { isSameKind, typeFor } from './sql-types.js';
+import type { DescribedType } from './sql-types.js';
 
-const ANY_KEY: ColumnType = { kind: 'string', length: 255 };
+const ANY_KEY: DescribedType = { type: { kind: 'string', length: 255 } };
 
 /** A table that models ask for, and which parts of it they declare rather than imply. */
 export interface ModelTable extends TableDescription {
@@ -96,7 +97,8 @@ class Draft {
       { columns: named(related), owner: target, key: relatedKey, isMorphed: types.length > 0 && !!options.inverse },
     ].sort((a, b) => +a.isMorphed - +b.isMorphed || (a.columns.join() < b.columns.join() ? -1 : 1));
     if (this.#models.length === 0) {
-      for (const { columns, key } of sides) columns.forEach((name, at) => this.#addKeyColumn(name, key[at].cast.type));
+      for (const { columns, key } of sides)
+        columns.forEach((name, at) => this.#addKeyColumn(name, this.#typeOf(key[at])));
       for (const name of types) this.#addKeyColumn(name, ANY_KEY);
       if (this.#primaryKey.length === 0) this.#primaryKey = [...sides.flatMap(({ columns }) => columns), ...types];
       for (const { column: name, cast } of pivot.carried) {
@@ -155,9 +157,13 @@ class Draft {
   }
 
   /** The models of a polymorphic relation may have keys of several types, which all fit in text. */
-  #addKeyColumn(name: string, type: ColumnType): void {
-    const known = this.#columns.get(name)?.type ?? type;
-    this.#columns.set(name, { name, type: known.kind === type.kind ? known : ANY_KEY, nullable: false });
+  #addKeyColumn(name: string, type: DescribedType): void {
+    const known = this.#columns.get(name) ?? type;
+    this.#columns.set(name, { name, ...(isSameKind(known, type) ? known : ANY_KEY), nullable: false });
+  }
+
+  #typeOf({ cast }: Attribute): DescribedType {
+    return typeFor(cast, this.executor.dialect);
   }
 
   /** Adds a foreign key, where a database can have one: to a unique key of the same type, in a table beside this one. */
@@ -170,7 +176,7 @@ class Draft {
   ): ForeignKeyDescription | undefined {
     const databaseOf = ({ options }: Definition): string => options.connection ?? this.executor.name;
     const isUnique = sameSet(key, owner.key) || (key.length === 1 && key[0].options.unique === true);
-    const isAlike = columns.every((name, at) => this.#columns.get(name)?.type?.kind === key[at].cast.type.kind);
+    const isAlike = columns.every((name, at) => isSameKind(this.#columns.get(name) ?? {}, this.#typeOf(key[at])));
     if (!isUnique || !isAlike || owner.options.view || databaseOf(owner) !== databaseOf(holder)) return undefined;
     const table = nameOf(this.executor, owner.source);
     const known = this.#foreignKeys.findIndex(
@@ -202,7 +208,7 @@ function columnOf(executor: Executor, { name: model }: Definition, attribute: At
   const fallback = defaultFrom(executor, options.default, cast, `${model}.${name}`);
   return {
     name: column,
-    type: cast.type,
+    ...typeFor(cast, executor.dialect),
     nullable,
     ...(role === 'id' && { autoIncrement: true }),
     ...(fallback && { default: fallback }),

@@ -1,7 +1,15 @@
 import { castNamed, decimalCast, stringCast } from '../casts/index.js';
 import type { Cast } from '../casts/index.js';
 import { DefinitionError } from '../errors.js';
-import type { ColumnType } from '../sql/codec.js';
+import { NATIVE } from '../sql/codec.js';
+import type { Codec, ColumnType } from '../sql/codec.js';
+import type { Dialect } from '../sql/dialect.js';
+import { DIALECT_NAMES, dialectNamed } from '../sql/dialects/index.js';
+import { nativeOf } from '../sql/native.js';
+import type { ColumnDescription } from './description.js';
+
+/** What a column's description says of its type. */
+export type DescribedType = Pick<ColumnDescription, 'type' | 'sqlType' | 'sqlTypes'>;
 
 type PlainKind = Exclude<ColumnType['kind'], 'integer' | 'decimal' | 'string'>;
 
@@ -40,6 +48,28 @@ export function portableType(sqlType: string): ColumnType | undefined {
   if (size && name.includes('char')) return castable({ kind: 'string', length: +size });
   const kind = KINDS.find(([pattern]) => pattern.test(name))?.[1];
   return kind && { kind };
+}
+
+/** The type of a column that has this cast. */
+export function typeFor(cast: Codec, dialect: Dialect): DescribedType {
+  const { type, [NATIVE]: native = {} } = cast;
+  if (!Object.values(native).some((one) => one?.sqlType)) return { type };
+  const sqlType = nativeOf(cast, dialect)?.sqlType;
+  const sqlTypes = Object.fromEntries(
+    DIALECT_NAMES.map((name) => [name, native[name]?.sqlType ?? dialectNamed(name).columnType(type)]),
+  );
+  return sqlType === undefined ? { type, sqlTypes } : { type: portableType(sqlType), sqlType, sqlTypes };
+}
+
+/** Whether two types are of one shared kind, or else the same one of the engine's own. */
+export function isSameKind(a: DescribedType, b: DescribedType): boolean {
+  const isSpelledAlike = a.sqlType !== undefined && spelling(a.sqlType) === spelling(b.sqlType);
+  return isSpelledAlike || (a.type !== undefined && a.type.kind === b.type?.kind);
+}
+
+/** An engine's type, without what makes no difference to it. */
+export function spelling(sqlType = ''): string {
+  return sqlType.toLowerCase().replaceAll(' ', '');
 }
 
 /** An engine may allow sizes that no model can declare. */

@@ -27,9 +27,24 @@ export class ValueFault extends Error {
   }
 }
 
+/** Puts SQL round that of a value. */
+export type Wrapper = (sql: string) => string;
+
+/** How one engine keeps a cast's values, where that is not as the cast's `type`. */
+export interface NativeType {
+  readonly sqlType?: string;
+  readonly read?: Wrapper;
+  readonly write?: Wrapper;
+}
+
+/** A cast may come from another copy of Relata. */
+export const NATIVE: unique symbol = Symbol.for('relata.native');
+
 /** The part of a cast that queries need. Null never reaches it, and it throws only `ValueFault`. */
 export interface Codec<T = unknown> {
   readonly type: ColumnType;
+  /** @internal By the name of the dialect. */
+  readonly [NATIVE]?: Readonly<Record<string, NativeType | undefined>>;
   /** Its values stay out of messages. */
   readonly isHidden?: boolean;
   /** Turns what any driver returned into the program's value. Lengths, ranges and rules do not apply. */

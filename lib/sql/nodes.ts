@@ -29,7 +29,7 @@ export type Expr =
   /** An expression of the enclosing query. */
   | { readonly kind: 'outer'; readonly expr: Expr }
   | { readonly kind: 'value'; readonly value: unknown }
-  /** A value that is encoded already. With `isRead`, the expression that it is compared with gave it. */
+  /** A value that is encoded already. With `isRead`, the expression that it is compared with gave it, `unwrapped`. */
   | { readonly kind: 'stored'; readonly value: SqlValue; readonly isRead?: boolean }
   /** The text of a JSON value that is to be stored. */
   | { readonly kind: 'document'; readonly text: string }
@@ -84,6 +84,8 @@ export interface TableSource {
   readonly optionalSchema?: boolean;
   readonly alias?: string;
   readonly model?: FieldSet;
+  /** For a table without a model: the casts of the columns that are known, for what is written to them. */
+  readonly casts?: ReadonlyMap<string, Codec>;
 }
 
 export type Source =
@@ -113,8 +115,14 @@ export interface Join {
 export type Selection =
   /** Every column of one source; without `source`, of the model, or else of all tables. */
   | { readonly kind: 'all'; readonly source?: string }
-  /** `internal` ones serve Relata itself, and stay out of results. */
-  | { readonly kind: 'one'; readonly expr: Expr; readonly alias?: string; readonly internal?: boolean };
+  /** `internal` ones serve Relata itself, and stay out of results. `unwrapped` ones skip their cast's `readSql`. */
+  | {
+      readonly kind: 'one';
+      readonly expr: Expr;
+      readonly alias?: string;
+      readonly internal?: boolean;
+      readonly unwrapped?: boolean;
+    };
 
 export interface Order {
   readonly expr: Expr | 'random';

@@ -1,5 +1,6 @@
 import { expectTypeOf } from 'expect-type';
 import { type Cast, defineCast, enumCast, shape, type ShapeValue } from '../../lib/casts/index.js';
+import type { Blueprint } from '../../lib/index.js';
 
 enum Level {
   Low,
@@ -28,3 +29,23 @@ expectTypeOf<ShapeValue<typeof settings>>().toEqualTypeOf<{
 }>();
 // @ts-expect-error text has a length, not a least value
 shape.string({ min: 1 });
+
+const wkt = { type: 'text', read: (text: string) => text, write: (text: string) => text } as const;
+defineCast({
+  ...wkt,
+  sqlType: { postgres: 'geometry', mysql: 'point' },
+  readSql: 'ST_AsText(?)',
+  writeSql: { mysql: '?' },
+});
+// @ts-expect-error MariaDB counts as mysql
+defineCast({ ...wkt, sqlType: { mariadb: 'point' } });
+// @ts-expect-error a wrapper is text
+defineCast({ ...wkt, readSql: (column: string) => `ST_AsText(${column})` });
+
+declare const blueprint: Blueprint;
+blueprint
+  .custom('home', defineCast({ type: 'text', read: (text) => new URL(text), write: (url) => url.href }))
+  .change();
+blueprint.specificType('ip', { postgres: 'inet', sqlite: 'text' });
+// @ts-expect-error a definition is not a cast
+blueprint.custom('spot', wkt);

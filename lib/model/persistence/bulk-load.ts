@@ -5,6 +5,7 @@ import { insertsOf, runsOf } from '../../query/insert.js';
 import type { Grid } from '../../query/insert.js';
 import type { SqlValue } from '../../sql/codec.js';
 import { isExprCell, realName } from '../../sql/compiler/index.js';
+import { nativeOf } from '../../sql/native.js';
 import type { Cell } from '../../sql/nodes.js';
 import type { Statement } from '../../sql/statement.js';
 import { consecutive } from '../../support/lists.js';
@@ -108,8 +109,9 @@ function statementsFor(
       columns: positions.map((at) => dialect.quote(all[at])),
       positions,
     };
+    const needsSql = positions.some((at) => nativeOf(fields[at].cast, dialect)?.write);
     const loads =
-      canLoad && bulkLoad && positions.length > 0 && giveValuesAlike(part)
+      canLoad && bulkLoad && !needsSql && positions.length > 0 && giveValuesAlike(part)
         ? [...runsOf(part, ROWS_PER_BATCH)].flatMap((some) => bulkLoad({ ...load, rows: some }))
         : insertsOf(source, { columns: all, rows: part }, dialect.capabilities).map((node) =>
             executor.compile(node, run),

@@ -2,6 +2,7 @@ import type { Executor } from '../../connection/executor.js';
 import { fieldExpr, matchingRows, restricted, selectFrom, stored } from '../../sql/build.js';
 import type { SqlValue } from '../../sql/codec.js';
 import type { Dialect } from '../../sql/dialect.js';
+import { isWrapped } from '../../sql/native.js';
 import type { SelectNode, StatementNode } from '../../sql/nodes.js';
 import type { CompiledStatement, Statement } from '../../sql/statement.js';
 import { fastPaths } from '../../support/fast-paths.js';
@@ -14,6 +15,8 @@ const LARGEST_PLAIN_NUMBER = 2 ** 31 - 1;
 /** One model's statements on one database. An insert's are found by what it writes, and then by what it returns. */
 interface Compiled {
   readonly dialect: Dialect;
+  /** The attributes that are stored by SQL which depends on the value. */
+  readonly irregular: readonly Attribute[];
   readonly inserts: Shapes<Shapes<CompiledStatement>>;
   readonly updates: Shapes<CompiledStatement>;
   readonly deletes: Shapes<CompiledStatement>;
@@ -88,7 +91,18 @@ function compiledFor(executor: Executor, definition: Definition): Compiled {
   const { dialect } = executor;
   const known = compiled(definition).get(executor);
   if (known?.dialect === dialect && known.count < MOST_SHAPES) return known;
-  const fresh: Compiled = { dialect, inserts: new Shapes(), updates: new Shapes(), deletes: new Shapes(), count: 0 };
+  // Null goes without its wrapper. Where JSON text is not read exactly, its numbers decide the SQL.
+  const irregular = definition.fields.filter(
+    ({ cast }) => isWrapped(cast, dialect) || (cast.type.kind === 'json' && !dialect.capabilities.exactJsonText),
+  );
+  const fresh: Compiled = {
+    dialect,
+    irregular,
+    inserts: new Shapes(),
+    updates: new Shapes(),
+    deletes: new Shapes(),
+    count: 0,
+  };
   compiled(definition).set(executor, fresh);
   return fresh;
 }
@@ -120,9 +134,8 @@ export function isPlain(attributes: readonly Attribute[], values: readonly SqlVa
   return true;
 }
 
-/** Where JSON text is not read exactly, the SQL that stores it depends on its numbers. */
-function bindsPlainly({ dialect }: Compiled, written: readonly Attribute[]): boolean {
-  return dialect.capabilities.exactJsonText || written.every(({ cast }) => cast.type.kind !== 'json');
+function bindsPlainly({ irregular }: Compiled, written: readonly Attribute[]): boolean {
+  return irregular.length === 0 || !irregular.some((attribute) => written.includes(attribute));
 }
 
 /** Keeps a value for each list of one model's attributes. Finding one builds no key, since every save does that. */

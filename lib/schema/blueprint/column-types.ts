@@ -1,19 +1,25 @@
-import { decimalCast, enumCast, flagsCast, stringCast } from '../../casts/index.js';
-import type { DecimalOptions, EnumValues, StringOptions } from '../../casts/index.js';
+import { byDialect, castFrom, decimalCast, enumCast, flagsCast, stringCast } from '../../casts/index.js';
+import type { Cast, DecimalOptions, EnumValues, SqlByDialect, StringOptions } from '../../casts/index.js';
 import { DefinitionError } from '../../errors.js';
 import type { ColumnType } from '../../sql/codec.js';
 import { nameArgument } from '../../support/arguments.js';
 import { limitArguments } from '../../support/methods.js';
+import { isPlainObject } from '../../support/objects.js';
+import { kindOf, quoted } from '../../support/wording.js';
 import { optionsFrom } from '../arguments.js';
-import { portableType } from '../sql-types.js';
+import { portableType, typeFor } from '../sql-types.js';
 import { ColumnBlueprint } from './column.js';
 import { IndexBlueprint } from './keys.js';
 import type { Plan } from './plan.js';
 
 /** The half of a blueprint that declares columns. Each type is the one that the decorator of its name gives. */
 export class ColumnTypes {
+  readonly #plan: Plan;
+
   /** @internal */
-  constructor(protected readonly plan: Plan) {}
+  constructor(plan: Plan) {
+    this.#plan = plan;
+  }
 
   /** An auto-incrementing primary key of 64 bits. */
   id(name = 'id'): ColumnBlueprint {
@@ -146,12 +152,27 @@ export class ColumnTypes {
     return this.#typed(name, { kind: 'binary' });
   }
 
-  /** A type in the engine's own words, which go into the statement as they are. */
-  specificType(name: string, sqlType: string): ColumnBlueprint {
-    const type = portableType(
-      typeof sqlType === 'string' ? sqlType : nameArgument(sqlType, 'The type of specificType'),
-    );
-    return new ColumnBlueprint(this.plan, name, { type, sqlType });
+  /** A type in the engine's own words, which go into the statement as they are. It may be given by dialect. */
+  specificType(name: string, sqlType: SqlByDialect): ColumnBlueprint {
+    const label = 'The type of specificType';
+    const { name: dialect } = this.#plan.executor.dialect;
+    const given = isPlainObject(sqlType) ? byDialect(sqlType, label).get(dialect) : sqlType;
+    if (given === undefined && isPlainObject(sqlType))
+      throw new DefinitionError(`The column ${quoted(name)} has no type for ${dialect}. Give specificType one.`);
+    const own = typeof given === 'string' ? given : nameArgument(given, label);
+    return new ColumnBlueprint(this.#plan, name, { type: portableType(own), sqlType: own });
+  }
+
+  /**
+   * The column that a cast from `defineCast` asks for. Its default is a value of the cast.
+   *
+   * @example
+   * t.custom('location', point).nullable();
+   */
+  custom(name: string, cast: Cast): ColumnBlueprint {
+    if (typeof cast !== 'object' || castFrom(cast) !== cast)
+      throw new DefinitionError(`custom() takes what defineCast({ … }) returns, not ${kindOf(cast)}.`);
+    return new ColumnBlueprint(this.#plan, name, typeFor(cast, this.#plan.executor.dialect), cast);
   }
 
   /** `created_at` and `updated_at`, whose default is the current instant. */
@@ -178,11 +199,11 @@ export class ColumnTypes {
   #morphs(name: string, indexName: string | undefined, nullable: boolean): void {
     this.string(`${nameArgument(name, 'A relation')}_type`).nullable(nullable);
     this.integer(`${name}_id`).nullable(nullable);
-    new IndexBlueprint(this.plan, [`${name}_type`, `${name}_id`], indexName, false);
+    new IndexBlueprint(this.#plan, [`${name}_type`, `${name}_id`], indexName, false);
   }
 
   #typed(name: string, type: ColumnType): ColumnBlueprint {
-    return new ColumnBlueprint(this.plan, name, { type });
+    return new ColumnBlueprint(this.#plan, name, { type });
   }
 }
 
@@ -190,6 +211,6 @@ limitArguments(ColumnTypes.prototype, {
   0: 'timestamps',
   1: `id tinyInteger smallInteger mediumInteger bigInteger bigint foreignId float text uuid foreignUuid boolean
     dateTime timestamp date time json binary softDeletes`,
-  2: 'integer string duration enum flags specificType morphs nullableMorphs',
+  2: 'integer string duration enum flags specificType custom morphs nullableMorphs',
   3: 'decimal',
 });

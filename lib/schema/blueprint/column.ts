@@ -1,9 +1,10 @@
 import pluralize from 'pluralize';
 import { enumCast } from '../../casts/index.js';
-import type { EnumValues } from '../../casts/index.js';
+import type { Cast, EnumValues } from '../../casts/index.js';
 import { DefinitionError } from '../../errors.js';
 import { raw } from '../../query/expression.js';
 import type { RawSql } from '../../query/types.js';
+import { nativeOf } from '../../sql/native.js';
 import { nameArgument } from '../../support/arguments.js';
 import { limitArguments } from '../../support/methods.js';
 import { quoted } from '../../support/wording.js';
@@ -13,19 +14,22 @@ import { defaultFrom } from '../defaults.js';
 import type { ColumnDescription, Command } from '../description.js';
 import { storedMembers } from '../model-tables.js';
 import { castFor } from '../sql-types.js';
+import type { DescribedType } from '../sql-types.js';
 import { ForeignKeyBlueprint, IndexBlueprint } from './keys.js';
 import type { Plan } from './plan.js';
 
 /** A column that is being declared. It is NOT NULL until `nullable` is called. */
 export class ColumnBlueprint {
   readonly #plan: Plan;
+  readonly #cast: Cast | undefined;
   #column: ColumnDescription;
   #default: unknown;
   #isPrimary = false;
   #isChange = false;
 
   /** @internal */
-  constructor(plan: Plan, name: string, type: Pick<ColumnDescription, 'type' | 'sqlType'>) {
+  constructor(plan: Plan, name: string, type: DescribedType, cast?: Cast) {
+    this.#cast = cast;
     this.#plan = plan;
     this.#column = { name: nameArgument(name, 'A column'), ...type, nullable: false };
     plan.add(() => this.#command());
@@ -142,7 +146,7 @@ export class ColumnBlueprint {
     const fallback = defaultFrom(
       this.#plan.executor,
       this.#default,
-      type && castFor(type, this.#default),
+      this.#cast ?? (type && castFor(type, this.#default)),
       quoted(name),
     );
     if (this.#default === null && !nullable) refuse('has null as its default, but cannot hold it. Add nullable()');
@@ -156,7 +160,8 @@ export class ColumnBlueprint {
     if (values && fallback?.kind === 'value' && !values.map(String).includes(String(fallback.value)))
       refuse(`has a default that is none of its values. Choose from: ${values.map(quoted).join(', ')}`);
     const column = { ...this.#column, ...(fallback && { default: fallback }) };
-    if (this.#isChange) return { kind: 'changeColumn', column };
+    const hasWriter = nativeOf(this.#cast, this.#plan.executor.dialect)?.write;
+    if (this.#isChange) return { kind: 'changeColumn', column, ...(hasWriter && { unwritten: this.#cast?.type }) };
     return { kind: 'addColumn', column, primary: this.#isPrimary || autoIncrement };
   }
 }

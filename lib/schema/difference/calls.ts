@@ -108,11 +108,26 @@ function foreignCall(args: string, { table, references, onDelete, onUpdate }: Fo
 }
 
 function columnCall(column: ColumnDescription): string {
-  const { name, type, sqlType, values, autoIncrement, default: fallback, generated, collation, comment } = column;
+  const {
+    name,
+    type,
+    sqlType,
+    sqlTypes,
+    values,
+    autoIncrement,
+    default: fallback,
+    generated,
+    collation,
+    comment,
+  } = column;
   const isShared = sqlType === undefined;
   const isId = isShared && autoIncrement && type?.kind === 'integer' && type.bytes === 8;
   const isEnum = isShared && values && type?.kind === 'string' && type.length === 255;
   let start = type && isShared ? typeCall(text(name), type) : `specificType(${text(name)}, ${text(sqlType ?? '')})`;
+  if (sqlTypes) {
+    const types = Object.entries(sqlTypes).map(([dialect, own]) => `${dialect}: ${text(own)}`);
+    start = `specificType(${text(name)}, { ${types.join(', ')} })`;
+  }
   if (isId) start = `id(${name === 'id' ? '' : text(name)})`;
   if (isEnum) start = `enum(${text(name)}, ${list(values)})`;
   return chain(

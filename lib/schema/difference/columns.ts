@@ -2,11 +2,14 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Attribute } from '../../model/contracts.js';
 import { ValueFault } from '../../sql/codec.js';
 import type { ColumnType, StoredValue } from '../../sql/codec.js';
+import { nativeOf } from '../../sql/native.js';
 import { quoted } from '../../support/wording.js';
+import { storedDefault } from '../defaults.js';
 import type { ColumnDefault, ColumnDescription, Command, TableDescription } from '../description.js';
 import type { Grammar } from '../grammars/grammar.js';
 import type { ModelTable } from '../model-tables.js';
 import { sameSet } from '../names.js';
+import { spelling } from '../sql-types.js';
 import type { Alteration } from './change.js';
 import { defaultFits, keepsValues, overflows, restated, typeFits } from './fit.js';
 
@@ -38,7 +41,7 @@ export function likelyRenames(grammar: Grammar, wanted: ModelTable, actual: Tabl
   const targetOf = ({ foreignKeys }: TableDescription, { name }: ColumnDescription): string | undefined =>
     foreignKeys.find(({ columns }) => columns.includes(name))?.table.name;
   const isAlike = (old: ColumnDescription, next: ColumnDescription): boolean =>
-    old.type?.kind === next.type?.kind &&
+    (next.sqlType ? spelling(old.sqlType) === spelling(next.sqlType) : old.type?.kind === next.type?.kind) &&
     !(next.autoIncrement && !old.autoIncrement) &&
     !(old.values && next.values && !old.values.some((value) => next.values?.includes(value))) &&
     [undefined, targetOf(wanted, next)].includes(targetOf(actual, old));
@@ -76,8 +79,8 @@ export function renaming(from: string, to: string): Step {
   };
 }
 
-export function adding(table: ModelTable, column: ColumnDescription): Step {
-  const filling = needsValue(column) ? initialValue(table, column.name) : undefined;
+export function adding(grammar: Grammar, table: ModelTable, column: ColumnDescription): Step {
+  const filling = needsValue(column) ? initialValue(grammar, table, column.name) : undefined;
   const note = `This works only while the table is empty. Otherwise give ${quoted(column.name)} a default() for the rows that are there.`;
   return {
     summary: `add the column ${quoted(column.name)}`,
@@ -114,8 +117,13 @@ export function changing(
   if (actual.generated || table.implied.has(wanted)) return undefined;
   const isKey = [table.primaryKey, ...table.foreignKeys.map(({ columns }) => columns)].flat().includes(wanted.name);
   const isDeclared = table.attributes.has(wanted.name);
+  // An engine has many names for each type of its own, and a wrapper may suit any type, so the one that is there stays.
+  const isNative = !!(wanted.sqlType ?? nativeOf(table.attributes.get(wanted.name)?.cast, grammar.dialect));
   const relists =
-    isDeclared && !!actual.values && !sameSet((wanted.values ?? []).map(String), actual.values.map(String));
+    isDeclared &&
+    !isNative &&
+    !!actual.values &&
+    !sameSet((wanted.values ?? []).map(String), actual.values.map(String));
   const old = restated(grammar, actual);
   const resizes = referenced && grammar.type(referenced) !== actual.sqlType;
   const target = resizes ? restated(grammar, referenced) : wanted;
@@ -127,7 +135,7 @@ export function changing(
   const needsBound = isUnique && !grammar.dialect.capabilities.unboundedUniques && actual.type?.kind === 'text';
   const fits = typeFits(grammar, wanted, actual, isKey) && (keepsKind || !needsBound);
   const refusesDefault = redefaults && (standsIn || overflows(wanted.default, actual));
-  const retypes = resizes || refusesDefault || (relists && !old.values) || !fits;
+  const retypes = !isNative && (resizes || refusesDefault || (relists && !old.values) || !fits);
   const nullable = isDeclared ? wanted.nullable : actual.nullable;
   const faults = [
     retypes && `the type ${grammar.type(target)} instead of ${actual.sqlType}`,
@@ -145,6 +153,7 @@ export function changing(
     ...(retypes && {
       type: target.type,
       sqlType: target.sqlType,
+      sqlTypes: target.sqlTypes,
       unsigned: resizes ? target.unsigned : keepsKind && old.unsigned,
       collation: undefined,
     }),
@@ -175,7 +184,11 @@ function filled(column: ColumnDescription, filling: ColumnDefault | undefined): 
 }
 
 /** What the model would give a new row, if that is always the same. */
-function initialValue({ attributes, models }: ModelTable, column: string): ColumnDefault | undefined {
+function initialValue(
+  { executor }: Grammar,
+  { attributes, models }: ModelTable,
+  column: string,
+): ColumnDefault | undefined {
   const attribute = attributes.get(column) as Attribute;
   const model = models.find(({ fields }) => fields.includes(attribute));
   if (!model) return undefined;
@@ -188,7 +201,7 @@ function initialValue({ attributes, models }: ModelTable, column: string): Colum
     const [value, again] = [0, 1]
       .map(() => attribute.get(new model.modelClass()))
       .map((given) => (given == null ? undefined : cast.write(cast.accept(given))));
-    return value !== undefined && isDeepStrictEqual(value, again) ? { kind: 'value', value } : undefined;
+    return value !== undefined && isDeepStrictEqual(value, again) ? storedDefault(executor, value, cast) : undefined;
   } catch (error) {
     if (error instanceof ValueFault) return undefined;
     throw error;

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { ColumnType } from '../../sql/codec.js';
 import type { ColumnDefault, ColumnDescription } from '../description.js';
 import type { Grammar } from '../grammars/grammar.js';
-import { isTextual } from '../sql-types.js';
+import { isTextual, spelling } from '../sql-types.js';
 
 const UUID_LENGTH = 36;
 const INTEGER_DIGITS = { 1: 3, 2: 5, 3: 7, 4: 10, 8: 19 };
@@ -82,8 +82,7 @@ export function overflows(wanted: ColumnDefault | undefined, { type, unsigned }:
 export function restated(grammar: Grammar, column: ColumnDescription): ColumnDescription {
   const { sqlType, ...shared } = column;
   if (sqlType === undefined) return column;
-  const plain = (text: string): string => text.toLowerCase().replaceAll(' ', '');
-  if (shared.type && plain(grammar.type(shared)) === plain(sqlType)) return shared;
+  if (shared.type && spelling(grammar.type(shared)) === spelling(sqlType)) return shared;
   const listsValuesItself = column.values && !/^(\w*char|\w*text|\w*int)/i.test(sqlType);
   return listsValuesItself ? { ...column, values: undefined } : column;
 }

@@ -118,7 +118,7 @@ export function tableSteps(
     main: [
       ...indexes.before,
       ...unkeying,
-      ...added.map((column) => adding(wanted, column)),
+      ...added.map((column) => adding(grammar, wanted, column)),
       ...changes,
       ...keying,
       ...indexes.after,

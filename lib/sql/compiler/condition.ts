@@ -9,11 +9,14 @@ import { encodeOperand } from './context.js';
 import type { Context } from './context.js';
 import { compileExpr, onlyColumn } from './expression.js';
 import type { Operand, Scope } from './scope.js';
+import { asBuiltIn, bindWritten, checkSameForm, hasReader, hasWriter, inWritten, writtenRows } from './wrappers.js';
 
 const LONGEST_CHAIN = 50;
 const EQUALITIES = new Set(['=', '!=', '<>']);
 const RANGES = new Set(['<', '<=', '>', '>=']);
 const PATTERNS = new Set(['like', 'not like', 'ilike', 'not ilike']);
+/** The engines' own operators that have a value of one type on both sides, and not a pattern or a key on the right. */
+const SYMMETRIC = /^(is\b|<=>|@>|<@|&&)/;
 const JSON_SCALARS: Record<string, ColumnType> = {
   string: { kind: 'text' },
   number: { kind: 'float' },
@@ -62,27 +65,27 @@ export function compileCondition(context: Context, condition: Condition, scope: 
       return inList(context, operand(condition.expr), condition.values, condition.encoded);
     case 'inQuery': {
       const { set } = condition;
-      const left = operand(condition.expr).sql;
-      if (set.kind !== 'subquery') return `${left} in ${operand(set).sql}`;
+      const left = operand(condition.expr);
+      if (set.kind !== 'subquery') return `${left.sql} in ${operand(set).sql}`;
       const select = context.recurse.select(context, set.select, scope);
       // Raw SQL may be a row of several values.
-      if (condition.expr.kind !== 'raw') onlyColumn(select);
-      return `${left} in (${dialect.inSubquery(select.sql, hasLimit(set.select))})`;
+      if (condition.expr.kind !== 'raw') checkSameForm(context, left, { sql: '', cast: onlyColumn(select)?.cast });
+      return `${left.sql} in (${dialect.inSubquery(select.sql, hasLimit(set.select))})`;
     }
     case 'inRows': {
       if (condition.rows.length === 0) return context.never;
       const columns = condition.columns.map(operand);
       const given = columns.map((_, position) => rowColumn(position)).join(', ');
-      const rows = dialect.rows(condition.rows, columns, context);
+      const rows = writtenRows(context, 'rows', condition.rows, columns);
       return `(${columns.map(({ sql }) => sql).join(', ')}) in (select ${given} from (${rows}) as given)`;
     }
     case 'exists':
       return `exists (${context.recurse.select(context, condition.select, scope).sql})`;
     case 'json':
-      return compareJson(context, operand(condition.expr), condition, scope);
+      return compareJson(context, asBuiltIn(context, operand(condition.expr)), condition, scope);
     case 'jsonContains': {
       const { path, json } = condition;
-      const subject = operand(condition.expr);
+      const subject = asBuiltIn(context, operand(condition.expr));
       const sql = dialect.jsonContains(subject.sql, path, json, context);
       return path.length === 0 ? sql : indexed(context, sql, subject, path, [json, `[${json}]`]);
     }
@@ -112,6 +115,8 @@ function hasLimit(select: SelectNode): boolean {
 function compileOperand(context: Context, expr: Expr, scope: Scope): Operand {
   if (!scope.having) return compileExpr(context, expr, scope);
   const operand = (expr.kind === 'name' && scope.aliases.get(expr.name)) || compileExpr(context, expr, scope);
+  // Its alias may stand for what has been read.
+  if (hasReader(context, operand.cast)) return operand;
   const isOperand = (sql: string): boolean => context.isSame(sql, operand.sql);
   const alias = scope.having === 'names' && [...scope.aliases].find(([, { sql }]) => isOperand(sql));
   return alias ? { ...operand, sql: context.dialect.quote(alias[0]) } : operand;
@@ -133,23 +138,32 @@ function compare(context: Context, left: Operand, operator: string, expr: Expr, 
   if (RANGES.has(operator))
     return ordered(context, [left, rightSide(context, left, expr, scope)]).join(` ${operator} `);
   if (PATTERNS.has(operator)) {
-    const pattern = isValue ? likePattern(expr.value, left) : compileExpr(context, expr, scope);
-    const sql = dialect.like(left, pattern, operator.endsWith('ilike'), context);
+    const pattern = isValue ? likePattern(expr.value, left) : asBuiltIn(context, compileExpr(context, expr, scope));
+    const sql = dialect.like(asBuiltIn(context, left), pattern, operator.endsWith('ilike'), context);
     return operator.startsWith('not') ? `not (${sql})` : sql;
   }
   if (!dialect.operators.has(operator)) {
     const known = [...EQUALITIES, ...RANGES, ...PATTERNS, ...dialect.operators];
     dialect.unsupported(`the operator ${quoted(operator)}`, suggestion(operator, known));
   }
-  if (!isValue) return `${left.sql} ${operator} ${compileExpr(context, expr, scope).sql}`;
+  const { sql, cast } = SYMMETRIC.test(operator) ? left : asBuiltIn(context, left);
+  if (!isValue) return `${sql} ${operator} ${compileExpr(context, expr, scope).sql}`;
+  if (expr.value !== null && hasWriter(context, cast))
+    return `${sql} ${operator} ${rightSide(context, left, expr, scope).sql}`;
   const value = encodeOperand(expr.value, { label: left.label }, encodePlainOrJson);
-  return `${left.sql} ${operator} ${value === null ? 'null' : dialect.comparand(value, { sql: left.sql }, context)}`;
+  return `${sql} ${operator} ${value === null ? 'null' : dialect.comparand(value, { sql }, context)}`;
 }
 
 function rightSide(context: Context, left: Operand, expr: Expr, scope: Scope): Operand {
-  if (expr.kind !== 'value' && expr.kind !== 'stored') return compileOperand(context, expr, scope);
+  if (expr.kind !== 'value' && expr.kind !== 'stored') {
+    const right = compileOperand(context, expr, scope);
+    checkSameForm(context, left, right);
+    return right;
+  }
   const value = expr.kind === 'stored' ? expr.value : encodeOperand(expr.value, left);
   const method = expr.kind === 'stored' && expr.isRead ? 'position' : 'comparand';
+  if (value !== null && method === 'comparand' && hasWriter(context, left.cast))
+    return { sql: bindWritten(context, value, left.cast) };
   if (value !== null) return { sql: context.dialect[method](value, left, context) };
   throw new InvalidQueryError(
     `Nothing is before or after null, which was given for ${left.label ?? 'a value'}. Use whereNull.`,
@@ -193,7 +207,11 @@ function inList(context: Context, subject: Operand, given: readonly unknown[], e
   const all = encoded ? (given as readonly SqlValue[]) : given.map((value) => encodeOperand(value, subject));
   const values = all.filter((value): value is StoredValue => value !== null);
   const method = isJson(subject) && !encoded ? 'jsonIn' : 'inList';
-  const listed = values.length > 0 ? context.dialect[method](subject, values, context) : context.never;
+  let listed = context.never;
+  if (values.length > 0)
+    listed = hasWriter(context, subject.cast)
+      ? inWritten(context, subject, values)
+      : context.dialect[method](subject, values, context);
   return values.length < all.length ? `(${listed} or ${subject.sql} is null)` : listed;
 }
 

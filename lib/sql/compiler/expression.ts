@@ -1,5 +1,6 @@
 import { InvalidQueryError } from '../../errors.js';
 import type { Codec } from '../codec.js';
+import { isWrapped, typeInSql } from '../native.js';
 import type { Expr, FunctionName, Order, RawExpr } from '../nodes.js';
 import { blankInert, splitAtMarks, splitSelectList } from '../raw-text.js';
 import { isWildcard } from '../statement.js';
@@ -8,8 +9,10 @@ import { NUMBER, TOTAL, TRUTH } from '../values.js';
 import { MARK, encodeOperand } from './context.js';
 import type { CompiledSelect, Context } from './context.js';
 import type { Operand, Scope } from './scope.js';
+import { asBuiltIn, bindWritten, checkSameForm, hasReader } from './wrappers.js';
 
 const BESIDE_OPERATOR = /[-+*/%^<>][=\s(]*\0|\0[\s)]*[-+*/%^<>]/;
+const TAKES_ANY_TYPE = new Set<FunctionName>(['count', 'countDistinct', 'min', 'max', 'coalesce']);
 
 export function compileExpr(context: Context, expr: Expr, scope: Scope): Operand {
   switch (expr.kind) {
@@ -40,7 +43,8 @@ export function compileExpr(context: Context, expr: Expr, scope: Scope): Operand
     case 'subquery': {
       const select = context.recurse.select(context, expr.select, scope);
       const output = onlyColumn(select);
-      return { sql: `(${select.sql})`, cast: output?.cast, type: output?.type, nullable: true };
+      const type = isWrapped(output?.cast, context.dialect) ? undefined : output?.type;
+      return { sql: `(${select.sql})`, cast: output?.cast, type, nullable: true };
     }
     case 'test':
       return { sql: `(${context.recurse.condition(context, expr.condition, scope)})`, cast: TRUTH, type: TRUTH.type };
@@ -132,10 +136,15 @@ function compileNested(context: Context, arg: Expr, scope: Scope): string {
 function compileCall(context: Context, name: FunctionName, exprs: readonly Expr[], scope: Scope): Operand {
   const args: Operand[] = [];
   for (const expr of exprs) {
-    const isFallback = name === 'coalesce' && expr.kind === 'value' && args[0]?.cast !== undefined;
-    args.push(
-      isFallback ? { sql: context.bind(encodeOperand(expr.value, args[0])) } : compileExpr(context, expr, scope),
-    );
+    const [first] = args;
+    if (name === 'coalesce' && expr.kind === 'value' && first?.cast) {
+      args.push({ sql: bindWritten(context, encodeOperand(expr.value, first), first.cast) });
+      continue;
+    }
+    const arg = compileExpr(context, expr, scope);
+    const keepsForm = TAKES_ANY_TYPE.has(name) && (!first || isWrapped(first.cast, context.dialect));
+    if (keepsForm && first) checkSameForm(context, first, arg);
+    args.push(keepsForm ? arg : asBuiltIn(context, arg));
   }
   const { sql, type } = context.dialect.call(name, args, context);
   const cast = resultCast(name, args[0]);
@@ -143,7 +152,7 @@ function compileCall(context: Context, name: FunctionName, exprs: readonly Expr[
   return {
     sql,
     cast,
-    type: type ?? inherited ?? cast?.type,
+    type: typeInSql(cast, context.dialect, type ?? inherited),
     nullable: name !== 'count' && name !== 'countDistinct',
     label: `${name}(${args[0]?.label ?? '…'})`,
     name,
@@ -195,7 +204,7 @@ export function compileOrder(context: Context, order: Order, scope: Scope, byAli
   const term = aliased ?? compileExpr(context, expr, scope);
   let { sql } = term;
   if (dialect.needsSortKey(term.type)) sql = dialect.sortable(sql, context);
-  else if (aliased && byAlias && expr.kind === 'name') sql = dialect.quote(expr.name);
+  else if (aliased && byAlias && expr.kind === 'name' && !hasReader(context, term.cast)) sql = dialect.quote(expr.name);
   else sql = orPlace(sql);
   return dialect.order({ sql, nullable: term.nullable && !order.neverNull }, direction);
 }

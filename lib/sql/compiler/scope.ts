@@ -3,6 +3,7 @@ import { quoted, suggestion } from '../../support/wording.js';
 import { mentions } from '../build.js';
 import type { Codec, ColumnType, Field, FieldSet } from '../codec.js';
 import type { Dialect, Term } from '../dialect.js';
+import { typeInSql } from '../native.js';
 import type { Selection } from '../nodes.js';
 import type { Output, Wildcard } from '../statement.js';
 
@@ -120,7 +121,7 @@ export class Scope {
     const column = this.dialect.quote(known.column);
     return {
       sql: source.qualifier ? `${source.qualifier}.${column}` : column,
-      type: known.type ?? known.cast?.type,
+      type: typeInSql(known.cast, this.dialect, known.type),
       nullable: known.nullable || source.optional,
       table: source.isTable ? source.sql : undefined,
       cast: known.cast,

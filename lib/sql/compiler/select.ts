@@ -1,5 +1,5 @@
 import { InvalidQueryError } from '../../errors.js';
-import { isMerged, isSliced } from '../build.js';
+import { isMerged, isSliced, selectOver } from '../build.js';
 import type { CommonTable, Expr, Lock, SelectNode } from '../nodes.js';
 import { callsAggregate } from '../raw-text.js';
 import { isWildcard } from '../statement.js';
@@ -10,6 +10,7 @@ import { compileExpr, compileOrder, compileRaw, mapItems, placesOf } from './exp
 import { Scope } from './scope.js';
 import { compileSelections } from './selection.js';
 import { bindSource } from './source.js';
+import { checkUnion, needsReading } from './wrappers.js';
 
 const NO_HAVING = { having: '', rowFilter: '' };
 
@@ -23,14 +24,19 @@ export function compileSelect(
   const union = bareUnion(node);
   const scope = new Scope(context.dialect, parent);
   const common = compileCommonTables(context, node.ctes, scope);
+  const nested = parent !== undefined || context.standalone;
+  // The columns of a union can be read only by a select round it.
+  const isDone = ({ outputs }: CompiledSelect): boolean => nested || !outputs.some((one) => needsReading(context, one));
   if (union) {
-    const { sql, outputs } = compileSelect(context, { ...union, correlated: node.correlated }, scope);
-    return { sql: common + sql, outputs };
+    const whole = compileSelect(context, { ...union, correlated: node.correlated }, scope);
+    if (isDone(whole)) return { ...whole, sql: common + whole.sql };
+  } else if (node.unions.length > 0) {
+    const whole = compileUnion(context, node, scope, common);
+    return isDone(whole) ? whole : compileSelect(context, selectOver(node), parent);
   }
-  if (node.unions.length > 0) return compileUnion(context, node, scope, common);
 
   const from = compileFrom(context, node.lock ? withLockedSubquery(node) : node, scope);
-  const list = compileSelections(context, node, scope, parent !== undefined || context.standalone);
+  const list = compileSelections(context, node, scope, nested);
   const bound: string[] = [];
   const groups = node.groups.map((expr) => compileGroup(context, expr, scope, bound)).join(', ');
   const { having, rowFilter } = node.having.length > 0 ? compileHaving(context, node, scope, list.sql) : NO_HAVING;
@@ -171,6 +177,7 @@ function compileUnion(context: Context, node: SelectNode, scope: Scope, common: 
         `The queries of a union select ${first.outputs.length} and ${next.outputs.length} columns. Select the same columns in each.`,
       );
     }
+    checkUnion(context, first, next);
     sql += ` union ${all ? 'all ' : ''}${next.sql}`;
   }
   // A later member may have nulls where the first has none.

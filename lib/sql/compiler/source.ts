@@ -1,5 +1,6 @@
 import { sourceName } from '../build.js';
 import type { FieldSet } from '../codec.js';
+import { replacing } from '../native.js';
 import { ROW_INDEX, rowColumn } from '../nodes.js';
 import type { Source } from '../nodes.js';
 import { isWildcard, knownOutputs } from '../statement.js';
@@ -9,6 +10,7 @@ import { realName } from './context.js';
 import type { Context } from './context.js';
 import { compileExpr, compileRaw } from './expression.js';
 import type { BoundSource, KnownColumn, Scope } from './scope.js';
+import { writtenRows } from './wrappers.js';
 
 type Columns = Pick<BoundSource, 'columns' | 'open'>;
 
@@ -37,14 +39,14 @@ export function bindSource(
   switch (source.kind) {
     case 'table': {
       const common = source.schema === undefined ? scope.commonTable(source.table) : undefined;
-      if (common) return bound(dialect.quote(source.table), name, derivedColumns(common, model), source.table);
+      if (common) return bound(dialect.quote(source.table), name, derivedColumns(context, common, model), source.table);
       const real = realName(source, context.options);
       context.tablesRead.push(real.name);
       return bound(dialect.quoteTable(real), source.alias ?? real.name, declared, real.name);
     }
     case 'select': {
       const { sql, outputs } = context.recurse.select(context, source.select, scope.withoutSources());
-      return bound(`(${sql})`, name, derivedColumns(outputs, model));
+      return bound(`(${sql})`, name, derivedColumns(context, outputs, model));
     }
     case 'raw':
       return {
@@ -59,20 +61,21 @@ export function bindSource(
     case 'rows': {
       const like = source.like.map((expr) => compileExpr(context, expr, scope));
       const outputs = like.map((_, position) => ({ name: rowColumn(position), nullable: true }));
-      const columns = derivedColumns([{ name: ROW_INDEX, cast: NUMBER, nullable: false }, ...outputs], undefined);
-      return bound(`(${dialect.rows(source.rows, like, context)})`, name, columns);
+      const columns = derivedColumns(context, [{ name: ROW_INDEX, cast: NUMBER, nullable: false }, ...outputs]);
+      return bound(`(${writtenRows(context, 'rows', source.rows, like)})`, name, columns);
     }
   }
 }
 
 /** The columns of a subquery. Read as a model, they may go by its property names or by its column names. */
-function derivedColumns(outputs: readonly (Output | Wildcard)[], model: FieldSet | undefined): Columns {
+function derivedColumns({ dialect }: Context, outputs: readonly (Output | Wildcard)[], model?: FieldSet): Columns {
   const open = outputs.some(isWildcard);
   const columns = new Map<string, KnownColumn>();
   for (const output of knownOutputs(outputs)) {
     const field = model?.fieldsByName.get(output.name) ?? model?.fields.find(({ column }) => column === output.name);
     const name = field?.name ?? output.name;
-    columns.set(name, { ...output, name, column: output.name, cast: field?.cast ?? output.cast });
+    const cast = field ? replacing(output.cast, field.cast, dialect) : output.cast;
+    columns.set(name, { ...output, name, column: output.name, cast });
   }
   if (!model) return { columns, open };
   if (open) for (const field of model.fields) if (!columns.has(field.name)) columns.set(field.name, field);

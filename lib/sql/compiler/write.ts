@@ -3,6 +3,7 @@ import { group, isSliced, selectOver, selected, stored } from '../build.js';
 import type { SqlValue } from '../codec.js';
 import type { Dialect } from '../dialect.js';
 import { mayHoldDelicateNumbers } from '../json-numbers.js';
+import { isWrapped } from '../native.js';
 import { rowColumn } from '../nodes.js';
 import type {
   Assignment,
@@ -22,6 +23,7 @@ import { compileExpr } from './expression.js';
 import { Scope } from './scope.js';
 import { compileSelect, compileSlice, compileWhere } from './select.js';
 import { bindSource } from './source.js';
+import { bindWritten, columnIn, hasWriter, readSql, writtenRows } from './wrappers.js';
 
 const MATCHED = 'relata_matched';
 const FEWEST_ROWS_AS_ARRAYS = 50;
@@ -45,10 +47,14 @@ export function compileInsert(context: Context, node: InsertNode): string {
   let body = dialect.defaultRow;
   if ('kind' in rows) body = `(${list(columns)}) ${compileInsertedQuery(context, node, rows, scope)}`;
   else if (columns.length > 0) body = `(${list(columns)}) ${compileInsertedRows(context, node, rows, scope)}`;
+  const returned = returning?.map((column) => {
+    const { cast, nullable } = columnIn(node.table, column);
+    return readSql(context, { sql: dialect.quote(column), cast, nullable });
+  });
   const clauses = [
     `insert into ${dialect.quoteTable(name)} ${body}`,
     conflict && dialect.conflict(conflict, dialect.quote(name.name), columns, compileWithin(context, node)),
-    returning?.length && `returning ${list(returning)}`,
+    returned?.length && `returning ${returned.join(', ')}`,
   ];
   return clauses.filter(Boolean).join(' ');
 }
@@ -69,23 +75,35 @@ function compileInsertedRows(
   const rows = node.columns.some((column) => documents.includes(column))
     ? given.map((row) => row.map((cell, at) => (documents.includes(node.columns[at]) && asDocument(cell)) || cell))
     : given;
+  const casts = node.columns.map((column) => columnIn(node.table, column).cast);
+  const isPlain = !casts.some((cast) => hasWriter(context, cast));
   // Arrays take their types from the table, which only an insert that returns columns is sure to be allowed to read.
-  if (node.returning?.length && dialect.insertedArrays && rows.length >= FEWEST_ROWS_AS_ARRAYS && areValues(rows)) {
+  if (
+    isPlain &&
+    node.returning?.length &&
+    dialect.insertedArrays &&
+    rows.length >= FEWEST_ROWS_AS_ARRAYS &&
+    areValues(rows)
+  ) {
     const sql = dialect.insertedArrays(realName(node.table, context.options), node.columns, rows, context);
     if (sql) return sql;
   }
-  if (!rows.some((row) => row.some(isExprCell))) return `values ${context.bindRows(rows as PlainRows)}`;
-  const cell = (value: Cell): string => {
+  if (isPlain && !rows.some((row) => row.some(isExprCell))) return `values ${context.bindRows(rows as PlainRows)}`;
+  // Where the nulls are decides the text.
+  if (!isPlain && rows.length > 1) context.markOneOff();
+  const cell = (value: Cell, at: number): string => {
     if (value === undefined) return 'default';
-    return isExprCell(value) ? compileExpr(context, value, scope).sql : context.bind(value);
+    return isExprCell(value) ? compileExpr(context, value, scope).sql : bindWritten(context, value, casts[at]);
   };
   return `values ${rows.map((row) => `(${row.map(cell).join(', ')})`).join(', ')}`;
 }
 
 /** The model's JSON columns, on an engine that cannot simply be sent their text. */
-function documentColumns({ capabilities }: Dialect, { model }: TableSource): string[] {
-  if (capabilities.exactJsonText || !model) return [];
-  return model.fields.flatMap(({ column, cast }) => (cast.type.kind === 'json' ? column : []));
+function documentColumns(dialect: Dialect, { model }: TableSource): string[] {
+  if (dialect.capabilities.exactJsonText || !model) return [];
+  return model.fields.flatMap(({ column, cast }) =>
+    cast.type.kind === 'json' && !isWrapped(cast, dialect) ? column : [],
+  );
 }
 
 /** The cell as an expression, if it is JSON text whose numbers may need care. */
@@ -190,7 +208,7 @@ export function compileUpdateEach(context: Context, { table, match, set, rows }:
   const like = varying.map((at) => scope.column(own, fields[at]));
   const given = (at: number): string => `${MATCHED}.${rowColumn(varying.indexOf(at))}`;
   const sent = varying.length === fields.length ? rows : rows.map((row) => varying.map((at) => row[at]));
-  const source = `(${dialect.assignedRows(sent, like, context)}) as ${MATCHED}`;
+  const source = `(${writtenRows(context, 'assignedRows', sent, like)}) as ${MATCHED}`;
   const on = match.map((_, at) => [like[at].sql, given(at)] as const);
   const list = set.map(({ column }, index) => {
     const at = match.length + index;
@@ -211,7 +229,11 @@ function assignments(context: Context, table: TableSource, set: readonly Assignm
   return set
     .map(({ column, value }) => {
       const document = value.kind === 'stored' && documents.includes(column) && asDocument(value.value);
-      return `${context.dialect.quote(column)} = ${compileExpr(context, document || value, scope).sql}`;
+      const sql =
+        value.kind === 'stored' && !document
+          ? bindWritten(context, value.value, columnIn(table, column).cast)
+          : compileExpr(context, document || value, scope).sql;
+      return `${context.dialect.quote(column)} = ${sql}`;
     })
     .join(', ');
 }

@@ -5,11 +5,13 @@ import { MysqlDialect } from './mysql.js';
 import { PostgresDialect } from './postgres.js';
 import { SqliteDialect } from './sqlite.js';
 
-const DIALECTS = new Map<string, Dialect>([
+const DIALECTS = new Map<DialectName, Dialect>([
   ['sqlite', new SqliteDialect()],
   ['postgres', new PostgresDialect()],
   ['mysql', new MysqlDialect('mysql')],
 ]);
+
+export const DIALECT_NAMES: readonly DialectName[] = [...DIALECTS.keys()];
 
 /** An engine's dialect, as far as it can be known without asking a server. */
 export function dialectNamed(name: DialectName): Dialect {

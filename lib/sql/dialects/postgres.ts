@@ -125,7 +125,7 @@ export class PostgresDialect extends Dialect {
     const arrays = like.map(({ sql, table, type }, position) => {
       const bound = binder.bind(arrayText(rows.map((row) => row[position])));
       if (table) return arrayLike(bound, sql, table);
-      return `${bound}::${type && type.kind !== 'string' ? this.columnType(type) : 'text'}[]`;
+      return `${bound}::${this.#sentAs(type)}[]`;
     });
     const columns = like.map((_, position) => rowColumn(position)).join(', ');
     return `select n - 1 as ${ROW_INDEX}, ${columns} from unnest(${arrays.join(', ')}) with ordinality as r (${columns}, n)`;
@@ -137,7 +137,9 @@ export class PostgresDialect extends Dialect {
       isText(type) && rows.every((row) => mayBeArray(row[position]));
     if (!like.some(isSuspect)) return this.rows(rows, like, binder);
     binder.markOneOff();
-    const typed = like.map(({ sql, table }) => `(select ${sql} from ${table} where false)`);
+    const typed = like.map(({ sql, table, type }) =>
+      table ? `(select ${sql} from ${table} where false)` : `null::${this.#sentAs(type)}`,
+    );
     const given = rows.map((row) => `(${row.map((value) => binder.bind(value)).join(', ')})`);
     const columns = like.map((_, position) => rowColumn(position)).join(', ');
     return `select * from (values (${typed.join(', ')}), ${given.join(', ')} offset 1) as r (${columns})`;
@@ -298,6 +300,11 @@ export class PostgresDialect extends Dialect {
 
   explain(sql: string): string {
     return `explain ${sql}`;
+  }
+
+  /** The type of values that have no column to take one from. A length would cut text short. */
+  #sentAs(type: ColumnType | undefined): string {
+    return type && type.kind !== 'string' ? this.columnType(type) : 'text';
   }
 }
 
