@@ -2,6 +2,7 @@ export { defineCast, shape } from './casts/index.js';
 export type { Cast, CastDefinition, JsonSchema, JsonValue, Shape, ShapeValue } from './casts/index.js';
 export type { Config } from './cli/config-type.js';
 export { collect } from './collection/collect.js';
+export { collectionType } from './collection/member-types.js';
 export { ModelsCollection } from './collection/models-collection.js';
 export type { ConnectionConfig, ConnectionOptions } from './drivers/config.js';
 export type { SqlWithBindings } from './connection/context.js';

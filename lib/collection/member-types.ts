@@ -12,3 +12,11 @@ export interface MemberTypes<M> {}
 
 /** One of the types in `MemberTypes`. */
 export type MemberType<M, Name> = MemberTypes<M>[Name & keyof MemberTypes<M>];
+
+/** Tells the compiler what `@table({ collection })` picked: `declare [collectionType]: UserCollection`. */
+export const collectionType = Symbol('relata.collectionType');
+
+/** The collection that a model declares under `collectionType`, if it does. */
+export type CustomCollection<M> = typeof collectionType extends keyof M
+  ? NonNullable<M[typeof collectionType]>
+  : unknown;

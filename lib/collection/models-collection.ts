@@ -39,7 +39,6 @@ import { undecidedArrays } from './undecided-array.js';
 import { firstValue, joinValues, resultsOf } from './values.js';
 
 // The model layer checks its own options with it.
-export { jsonOptionsOf } from './json.js';
 
 type Mapped<Result extends Member> = 0 extends 1 & Result ? Result[] : ModelsCollection<Result>;
 

@@ -21,6 +21,7 @@ export const memberClassFor: (definition: Definition) => MemberClass = perDefini
   return {
     name: definition.name,
     keyNames: definition.key.map(({ name }) => name),
+    collection: definition.options.collection,
     prototype: definition.modelClass.prototype,
     column: (name) => columns.get(name),
     names: () => [...new Set([...definition.properties.keys(), ...columns.keys(), ...definition.relations.keys()])],

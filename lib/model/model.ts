@@ -1,8 +1,14 @@
 import type { JsonSchema } from '../casts/cast.js';
-import type { AttributeName, KeyOf, RelationName } from '../collection/member-types.js';
+import { jsonOptionsOf } from '../collection/json.js';
+import type {
+  AttributeName,
+  CustomCollection,
+  KeyOf,
+  RelationName,
+  collectionType,
+} from '../collection/member-types.js';
 import { MEMBER_CLASS } from '../collection/member.js';
 import type { JsonOptions, Member, MemberClass } from '../collection/member.js';
-import { jsonOptionsOf } from '../collection/models-collection.js';
 import type { ModelsCollection } from '../collection/models-collection.js';
 import { InvalidQueryError } from '../errors.js';
 import { JOIN_TARGET } from '../query/joins.js';
@@ -40,7 +46,7 @@ import { findByKey } from './query/find-by-key.js';
 import { modelQuery } from './query/model-query.js';
 import type { AsMember, KeyArgument, ModelQuery } from './query/model-query.js';
 import { joinedModel } from './query/scopes.js';
-import type { PartialModel, PartialModels } from './query/static-types.js';
+import type { ByAnyKey, PartialModel, PartialModels } from './query/static-types.js';
 import { defineQueryStarts, destroy } from './query/statics.js';
 import type { QueryStarts } from './query/statics.js';
 import type { ColumnsOf } from './types.js';
@@ -81,7 +87,7 @@ declare module '../collection/member-types.js' {
  * (await newest(User)).email;
  * ```
  */
-export type ModelStatic<M> = ModelClass<M> & Omit<typeof Model, 'prototype'>;
+export type ModelStatic<M> = ModelClass<M> & Omit<typeof Model, 'prototype'> & ByAnyKey<M>;
 
 type Names<M> = NoInfer<AttributeName<M> | readonly AttributeName<M>[]>[];
 type Self<M> = Model & R.PropertiesAs<M>;
@@ -98,6 +104,10 @@ export class Model extends (Stateful as typeof Stateful & QueryStarts) {
     this: ModelClass<M>,
     columns: readonly S[],
   ): Promise<PartialModels<M, S>>;
+  /** Every model, in the class's own kind of collection. */
+  static all<M extends Member & { readonly [collectionType]: unknown }>(
+    this: ModelClass<M>,
+  ): Promise<ModelsCollection<M> & CustomCollection<M>>;
   /** Every model. */
   static all<M extends Member>(this: ModelClass<M>): Promise<ModelsCollection<M>>;
   static async all(columns?: unknown): Promise<unknown> {

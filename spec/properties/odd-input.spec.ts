@@ -1,6 +1,7 @@
 // Whatever plain JavaScript passes to a public method, a failure is one of Relata's errors.
 import { expect } from 'chai';
 import { DB, RelataError, fn, sql } from 'relata';
+import { Expression } from '../../lib/query/expression.js';
 import { Post, User, createBlog, seedBlog } from '../relations/blog.js';
 import { publicMethods } from '../support/public-methods.js';
 
@@ -41,7 +42,7 @@ describe('odd input', () => {
       try {
         const result = await target[method](...args);
         if (result?.toSql) await result.get();
-        else if (result?.expr) await User.select(result).get();
+        else if (result instanceof Expression) await User.select(result).get();
         else await result?.next?.();
       } catch (error) {
         if (!(error instanceof RelataError)) fault = `${method}: ${error.message}`;

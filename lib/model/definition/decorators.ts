@@ -41,6 +41,9 @@ export function table(first?: string | TableOptions, second: TableOptions = {}):
   const { plugins = [], ...others } = options;
   if (!Array.isArray(plugins))
     throw new DefinitionError('@table takes a list under plugins, as in { plugins: [audited] }.');
+  const { collection } = others;
+  if (collection !== undefined && (typeof collection !== 'function' || collection.prototype instanceof Array))
+    throw new DefinitionError('@table takes a function under collection, as in { collection: () => UserCollection }.');
   return (modelClass) => {
     declareTable(modelClass, typeof first === 'string' ? { ...others, name: first } : others);
     for (const plugin of plugins) addPlugin(modelClass, plugin);

@@ -1,5 +1,5 @@
 import type { CastNames } from '../../casts/named.js';
-import type { KeyOf, RelationName } from '../../collection/member-types.js';
+import type { CustomCollection, KeyOf, RelationName } from '../../collection/member-types.js';
 import type { Member } from '../../collection/member.js';
 import type { ModelsCollection } from '../../collection/models-collection.js';
 import { InvalidQueryError } from '../../errors.js';
@@ -34,7 +34,7 @@ import { restoreRows } from './writes.js';
 export interface ModelKind<M> extends T.QueryKind {
   query: ModelQuery<M, this['row'], this['columns']>;
   over: ModelQuery<M, this['row'], this['columns'] & T.ColumnsOfRow<this['source']>>;
-  list: ModelsCollection<AsMember<this['row']>>;
+  list: ModelsCollection<AsMember<this['row']>> & CustomCollection<M>;
   bare: Base & Omit<this['row'], keyof R.Attributes<M> | keyof Base>;
   own: R.ColumnsOf<M>;
   input: T.Changes<R.Attributes<M>, R.ColumnsOf<M>> | M;

@@ -1,4 +1,5 @@
 // A static method learns its model only from `this`, so each generic method of a query is typed again here.
+import type { Key } from '../../collection/member-types.js';
 import type { Range, SecondArgument, ValueList } from '../../query/conditions.js';
 import type { On } from '../../query/joins.js';
 import type { List, Only, Total } from '../../query/reads.js';
@@ -248,4 +249,16 @@ export interface StaticPluck {
     column: S,
     key: By,
   ): Promise<Map<T.SubjectValue<ColumnsOf<M>, By>, T.SubjectValue<ColumnsOf<M>, S>>>;
+}
+
+/** Where the model is a type parameter, the compiler cannot tell its key's type, so any key will do. */
+export interface ByAnyKey<M> {
+  /** The model with this key, or null. */
+  find(key: Key | null): Promise<M | null>;
+  /** The model with this key, or a `ModelNotFoundError`. */
+  findOrFail(key: Key | null): Promise<M>;
+  /** The models that have any of these keys. */
+  findMany(keys: readonly Key[]): Promise<List<ModelKind<M>, M>>;
+  /** Deletes the models with these keys, with their hooks, all or none. Resolves to their number. */
+  destroy(...keys: Key[]): Promise<number>;
 }
