@@ -1,6 +1,7 @@
 // Whatever plain JavaScript passes to a public method, a failure is one of Relata's errors.
 import { expect } from 'chai';
 import { DB, RelataError, fn, sql } from 'relata';
+import { Expression } from '../../lib/query/expression.js';
 import { Post, User, createBlog, seedBlog } from '../relations/blog.js';
 import { publicMethods } from '../support/public-methods.js';
 
@@ -19,7 +20,7 @@ const SUBJECTS = [
   [['query/table-query.ts', 'TableQuery'], () => DB.table('users')],
   [['model/query/model-query.ts', 'ModelQuery'], () => User.query()],
   [['relations/pivot-query.ts', 'PivotQuery'], async () => (await stored(User)()).related('roles'), true],
-  [['relations/belongs-to.ts', 'OwnerQuery'], async () => (await stored(Post)()).related('user'), true],
+  [['relations/relation-query.ts', 'OwnerQuery'], async () => (await stored(Post)()).related('user'), true],
   [['model/model.ts', 'Model'], stored(User)],
   [['model/model.ts', 'Model', 'static'], () => User, true],
   [['database.ts', 'Databases'], () => DB],
@@ -41,7 +42,7 @@ describe('odd input', () => {
       try {
         const result = await target[method](...args);
         if (result?.toSql) await result.get();
-        else if (result?.expr) await User.select(result).get();
+        else if (result instanceof Expression) await User.select(result).get();
         else await result?.next?.();
       } catch (error) {
         if (!(error instanceof RelataError)) fault = `${method}: ${error.message}`;
