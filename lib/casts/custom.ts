@@ -41,6 +41,7 @@ export interface CastDefinition<T, Type extends keyof StoredTypes = keyof Stored
  * Defines a column type for `column.custom()`.
  *
  * @example
+ * ```ts
  * const hex = defineCast({
  *   type: 'text',
  *   sqlType: { postgres: 'bytea' },
@@ -49,6 +50,7 @@ export interface CastDefinition<T, Type extends keyof StoredTypes = keyof Stored
  *   read: (text) => text,
  *   write: (text: string) => text.toLowerCase(),
  * });
+ * ```
  */
 export function defineCast<T, Type extends keyof StoredTypes = keyof StoredTypes>(
   definition: CastDefinition<T, Type>,

@@ -294,6 +294,11 @@ describeEngines('a column with SQL wrappers', (engine) => {
         } while (after);
         expect(dataOf(seen)).to.deep.equal([...expected].map((name) => ROWS.find((row) => row.name === name)));
       }
+      const levels = [];
+      await Site.select('level as n')
+        .groupBy('level')
+        .chunkById(1, (groups) => levels.push(groups[0].n));
+      expect(levels).to.deep.equal([3, 2, 1]);
       const [streamed, chunked] = [[], []];
       for await (const site of Site.orderBy('name').stream()) streamed.push(site);
       await Site.chunk(2, (sites) => chunked.push(...sites));

@@ -167,7 +167,12 @@ export class ColumnTypes {
    * The column that a cast from `defineCast` asks for. Its default is a value of the cast.
    *
    * @example
-   * t.custom('location', point).nullable();
+   * ```ts
+   * const ip = defineCast({ type: 'text', sqlType: { postgres: 'inet' }, read: String, write: String });
+   * await DB.schema.create('visits', (t) => {
+   *   t.custom('address', ip).default('::1');
+   * });
+   * ```
    */
   custom(name: string, cast: Cast): ColumnBlueprint {
     if (typeof cast !== 'object' || castFrom(cast) !== cast)

@@ -115,10 +115,9 @@ function hasLimit(select: SelectNode): boolean {
 function compileOperand(context: Context, expr: Expr, scope: Scope): Operand {
   if (!scope.having) return compileExpr(context, expr, scope);
   const operand = (expr.kind === 'name' && scope.aliases.get(expr.name)) || compileExpr(context, expr, scope);
-  // Its alias may stand for what has been read.
-  if (hasReader(context, operand.cast)) return operand;
-  const isOperand = (sql: string): boolean => context.isSame(sql, operand.sql);
-  const alias = scope.having === 'names' && [...scope.aliases].find(([, { sql }]) => isOperand(sql));
+  // An alias with a reader may stand for what has been read.
+  const isOperand = ({ sql, cast }: Operand): boolean => context.isSame(sql, operand.sql) && !hasReader(context, cast);
+  const alias = scope.having === 'names' && [...scope.aliases].find(([, aliased]) => isOperand(aliased));
   return alias ? { ...operand, sql: context.dialect.quote(alias[0]) } : operand;
 }
 

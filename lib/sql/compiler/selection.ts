@@ -48,8 +48,10 @@ export function compileSelections(context: Context, node: SelectNode, scope: Sco
 function forProgram(context: Context, { distinct, orders }: SelectNode, items: Item[], scope: Scope): Item[] {
   for (const { sql, output } of items) if (isWildcard(output)) checkWildcard(context, sql, output);
   if (!items.some(({ output }) => needsReading(context, output))) return items;
-  const sorted = (distinct ? orders : []).flatMap(({ expr, direction }, at): Item[] => {
-    if (expr === 'random' || !direction) return [];
+  // A raw order may count the columns, so none is added beside one.
+  const plain = distinct && orders.every(({ direction }) => direction) ? orders : [];
+  const sorted = plain.flatMap(({ expr }, at): Item[] => {
+    if (expr === 'random') return [];
     const { sql, cast } = compileExpr(context, expr.kind === 'name' ? { ...expr, kind: 'output' } : expr, scope);
     const isSelected = hasReader(context, cast) && items.some((item) => context.isSame(item.sql, sql));
     return isSelected ? [itemOf({ sql }, `relata_order_${at}`, true, true)] : [];
