@@ -87,7 +87,7 @@ declare module '../collection/member-types.js' {
  * (await newest(User)).email;
  * ```
  */
-export type ModelStatic<M> = ModelClass<M> & Omit<typeof Model, 'prototype'> & ByAnyKey<M>;
+export type ModelStatic<M> = ModelClass<M> & Omit<typeof Model, 'prototype'> & NoInfer<ByAnyKey<M>>;
 
 type Names<M> = NoInfer<AttributeName<M> | readonly AttributeName<M>[]>[];
 type Self<M> = Model & R.PropertiesAs<M>;
