@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { expect } from 'chai';
 import { buildSync } from 'esbuild';
 
@@ -10,7 +10,7 @@ function run(first, { minify = false, flags = [] } = {}) {
   const { outputFiles } = buildSync({
     stdin: {
       contents: `import './${first}.js'; import './main.js';`,
-      resolveDir: join(import.meta.dirname, 'programs'),
+      resolveDir: fileURLToPath(new URL('programs', import.meta.url)),
     },
     tsconfig: process.env.TSX_TSCONFIG_PATH ?? 'spec/tsconfig.json',
     bundle: true,
