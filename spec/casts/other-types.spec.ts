@@ -63,7 +63,8 @@ describeEngines('text columns over types that only the engine knows', (engine) =
   });
 
   if (engine.name === 'postgres') {
-    it('leaves arrays to the driver where no model declares the column', async () => {
+    it('leaves arrays to the driver where no model declares the column', async function () {
+      if (!engine.can.parsedArrays) this.skip();
       await Place.create({ name: 'a', tags: '{x,y}' });
       const found = [
         await DB.scalar('select tags from places'),

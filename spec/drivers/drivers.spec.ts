@@ -235,7 +235,8 @@ describeEngines('the driver', (engine) => {
   }
 
   if (engine.name === 'postgres') {
-    it('keeps the digits and the zone of array items', async () => {
+    it('keeps the digits and the zone of array items', async function () {
+      if (!engine.can.parsedArrays) this.skip();
       const [row] = await DB.select(`select '{0.10000000000000000001}'::numeric[] as a, '{2024-02-29}'::date[] as b`);
       expect(row).to.deep.equal({ a: ['0.10000000000000000001'], b: ['2024-02-29'] });
     });
@@ -262,7 +263,8 @@ describeEngines('the driver', (engine) => {
       }
     });
 
-    it('refuses a raw COPY from the client, and serves again', async () => {
+    it('refuses a raw COPY from the client, and serves again', async function () {
+      if (!engine.can.bulkLoads) this.skip();
       const database = connect({ pool: { size: 1 } });
       await rejects(database.statement('copy notes from stdin'), QueryError, 'Model.write');
       expect(await noteIds(database)).to.deep.equal([]);

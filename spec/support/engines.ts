@@ -14,8 +14,8 @@ const forcedMysql = process.env.MYSQL_CAPABILITIES === 'mysql8' ? new MysqlDiale
 const isPooled = process.env.POSTGRES_POOLER === '1';
 /** `DRIVERS=plain` connects through the drivers in `spec/drivers/plain/`, which are written as a user's would be. */
 const isPlain = process.env.DRIVERS === 'plain';
-/** Only Relata's own drivers take these, so a spec that gives one keeps its driver. */
-const OWN_DRIVERS_OPTIONS = ['replicas', 'driverOptions', 'preparedStatements', 'mustExist'];
+/** Only Relata's own drivers take these, so a spec that gives one, or another URL, keeps its driver. */
+const OWN_DRIVERS_OPTIONS = ['replicas', 'driverOptions', 'preparedStatements', 'mustExist', 'charset'];
 /** `FAST_PATHS=off` does for the whole run what the option `fastPaths: false` does. */
 export const hasFastPaths = process.env.FAST_PATHS !== 'off';
 if (!hasFastPaths) turnOffFastPaths();
@@ -54,6 +54,8 @@ export class Engine {
       keptStatements: !isPlain && (hasFastPaths || name !== 'postgres'),
       /** The driver loads rows by the engine's fastest route, which on PostgreSQL is COPY. */
       bulkLoads: !(isPlain && name === 'postgres'),
+      /** The driver reads an array's text where no model declares the column. */
+      parsedArrays: !isPlain && name === 'postgres',
       /** In raw SQL a fraction may stand beside an integer. On PostgreSQL the driver must ask for the values' types. */
       looseNumbers: !(isPlain && name === 'postgres'),
       /** A connection keeps its server session, with its settings, locks and prepared statements. */
@@ -108,7 +110,7 @@ export class Engine {
   /** `DB.connect`, with what this engine needs. Without `url`, it connects to the current suite's database. */
   connect(options = {}, url = this.url) {
     const all = { ...this.options, ...options };
-    const keepsDriver = !isPlain || OWN_DRIVERS_OPTIONS.some((name) => name in all);
+    const keepsDriver = !isPlain || url !== this.url || OWN_DRIVERS_OPTIONS.some((name) => name in all);
     const database = DB.connect(keepsDriver ? url : { driver: plainDriver(this.name, url) }, all);
     if (this.name === 'mysql' && forcedMysql) database.executor.forceDialect(forcedMysql);
     return database;
