@@ -21,6 +21,7 @@ export type { ModelStatic } from './model/model.js';
 export type { FieldInfo } from './model/definition/fields.js';
 export type { Observer } from './model/definition/observers.js';
 export { defineScope } from './model/query/define-scope.js';
+export type { Scope } from './model/query/define-scope.js';
 export type { Attributes, Input, Loaded } from './model/types.js';
 export type { JsonSchemaOptions } from './model/validation/json-schema.js';
 export type { ParseOptions } from './model/validation/parsing.js';

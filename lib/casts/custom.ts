@@ -102,7 +102,12 @@ function checkDefinition(definition: unknown): void {
     if (typeof member === 'function' || (member === undefined && name !== 'read' && name !== 'write')) continue;
     throw new DefinitionError(`The ${name} of defineCast must be a function, not ${kindOf(member)}.`);
   }
-  // Other members may serve the definition's own functions, but these two can only be mistakes.
+  // Other members may serve the definition's own functions, but these can only be mistakes.
+  for (const name of Object.keys(definition)) {
+    const meant = ['sqlType', 'readSql', 'writeSql'].find((option) => option.toLowerCase() === name.toLowerCase());
+    if (meant && meant !== name && typeof definition[name] !== 'function')
+      throw new DefinitionError(`defineCast has no option "${name}". Did you mean "${meant}"?`);
+  }
   if (definition.toJson === undefined && typeof definition.toJSON === 'function') {
     throw new DefinitionError('defineCast has no option "toJSON". Did you mean "toJson"?');
   }

@@ -16,7 +16,7 @@ export type MemberType<M, Name> = MemberTypes<M>[Name & keyof MemberTypes<M>];
 /** Tells the compiler what `@table({ collection })` picked: `declare [collectionType]: UserCollection`. */
 export const collectionType = Symbol('relata.collectionType');
 
-/** The collection that a model declares under `collectionType`, if it does. */
-export type CustomCollection<M> = typeof collectionType extends keyof M
-  ? NonNullable<M[typeof collectionType]>
-  : unknown;
+type Marked = { [collectionType]: unknown };
+
+/** What a model declares under `collectionType`, or else `unknown`. In this form it takes any value while `M` is generic. */
+export type CustomCollection<M> = (M extends Marked ? M : Marked)[typeof collectionType];

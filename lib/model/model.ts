@@ -1,12 +1,6 @@
 import type { JsonSchema } from '../casts/cast.js';
 import { jsonOptionsOf } from '../collection/json.js';
-import type {
-  AttributeName,
-  CustomCollection,
-  KeyOf,
-  RelationName,
-  collectionType,
-} from '../collection/member-types.js';
+import type { AttributeName, CustomCollection, KeyOf, RelationName } from '../collection/member-types.js';
 import { MEMBER_CLASS } from '../collection/member.js';
 import type { JsonOptions, Member, MemberClass } from '../collection/member.js';
 import type { ModelsCollection } from '../collection/models-collection.js';
@@ -119,17 +113,6 @@ export class Model extends (Stateful as typeof Stateful & QueryStarts) {
     columns: readonly S[],
   ): Promise<PartialModels<M, S>>;
   /**
-   * Every model, in the class's own kind of collection.
-   *
-   * @example
-   * ```ts
-   * (await User.all()).pluck('name'); // => ['Ada', 'Bob', 'Cy']
-   * ```
-   */
-  static all<M extends Member & { readonly [collectionType]: unknown }>(
-    this: ModelClass<M>,
-  ): Promise<ModelsCollection<M> & CustomCollection<M>>;
-  /**
    * Every model.
    *
    * @example
@@ -137,7 +120,7 @@ export class Model extends (Stateful as typeof Stateful & QueryStarts) {
    * (await User.all()).pluck('name'); // => ['Ada', 'Bob', 'Cy']
    * ```
    */
-  static all<M extends Member>(this: ModelClass<M>): Promise<ModelsCollection<M>>;
+  static all<M extends Member>(this: ModelClass<M>): Promise<ModelsCollection<M> & CustomCollection<M>>;
   static async all(columns?: unknown): Promise<unknown> {
     return readRows(withColumns(modelQuery(definitionOf(this)), columns));
   }

@@ -21,7 +21,7 @@ export interface BulkWrite<M> {
   readonly connection: string;
   /** What an insert or upsert was given. Undefined for `insertUsing` and `write`, whose rows are not known beforehand. */
   readonly rows: readonly Input<M>[] | undefined;
-  /** The columns that an update, trash or restore sets. */
+  /** The columns that the write sets in rows which are there already. */
   readonly columns: readonly string[];
   /** The columns by which an upsert finds the rows that are there already. */
   readonly uniqueBy: readonly string[];
@@ -37,7 +37,7 @@ export interface PluginDefinition<M> {
   readonly hooks?: Observer<M>;
   /** Runs round each bulk write, in its transaction. `proceed` makes the write, and resolves to its number of rows. */
   aroundBulkWrite?(write: BulkWrite<M>, proceed: () => Promise<number>): Promise<unknown>;
-  /** Runs once for each class, before its first query or write. Throw if the plugin does not fit it. */
+  /** Runs once for each class, synchronously, before its first query or write. Throw if the plugin does not fit it. */
   check?(modelClass: ModelStatic<M>): void;
 }
 

@@ -85,7 +85,8 @@ export type Upserted = Omit<Extract<Conflict, { action: 'update' }>, 'action' | 
 export interface Write {
   readonly kind: 'insert' | 'upsert' | 'update' | 'delete' | 'trash' | 'restore' | 'truncate';
   readonly rows?: readonly unknown[];
-  readonly set?: readonly Assignment[];
+  /** Those that change in rows which are there already. */
+  readonly columns?: readonly string[];
   readonly uniqueBy?: readonly string[];
 }
 

@@ -53,7 +53,10 @@ export async function insertRows(
       count += await insertGrid(executor, table, grid, run, conflicts[index]);
     return count;
   };
-  return target.write(query, { kind: uniqueBy ? 'upsert' : 'insert', rows, uniqueBy }, () =>
+  const columns = new Set(
+    conflicts.flatMap((conflict) => (conflict?.action === 'update' ? [...conflict.update, ...conflict.bump] : [])),
+  );
+  return target.write(query, { kind: uniqueBy ? 'upsert' : 'insert', rows, columns: [...columns], uniqueBy }, () =>
     batches.length > 1 ? transact(executor, insertAll) : insertAll(),
   );
 }
@@ -155,7 +158,11 @@ export async function change(query: AnyQuery, kind: Write['kind'], given?: reado
   if (isKeyed && !table.model) executor.compile({ ...node, key: ['id'] });
   const key = isKeyed ? await keyColumns(executor, table, { ...run, primary: true }) : undefined;
   const columns = set?.map(({ column }) => column);
-  return target.write(query, { kind, set }, async () => (await send(query, table, columns, { ...node, key })).affected);
+  return target.write(
+    query,
+    { kind, columns },
+    async () => (await send(query, table, columns, { ...node, key })).affected,
+  );
 }
 
 export async function truncateTable(query: AnyQuery, options: { cascade?: boolean } | undefined): Promise<void> {

@@ -26,6 +26,11 @@ export async function existing<T extends TableName>(
   return kept;
 }
 
+/** As `existing`, but while pretending, when nothing is known, all of them. */
+export async function mayExist<T extends TableName>(grammar: Grammar, tables: readonly T[]): Promise<readonly T[]> {
+  return grammar.executor.pretending ? tables : existing(grammar, tables);
+}
+
 /** Creates the tables of models. A foreign key to a table that neither exists nor is among them is left out. */
 export async function createAll(
   grammar: Grammar,
@@ -38,8 +43,8 @@ export async function createAll(
   const others = tables
     .flatMap(({ foreignKeys }) => foreignKeys.map((key) => key.table))
     .filter((table) => !coming.has(tableKey(table)));
-  const absent = new Set(grammar.executor.pretending ? [] : await existing(grammar, others, false));
-  const isPossible = (key: ForeignKeyDescription): boolean => !absent.has(key.table);
+  const present = new Set(await mayExist(grammar, others));
+  const isPossible = (key: ForeignKeyDescription): boolean => coming.has(tableKey(key.table)) || present.has(key.table);
   const ordered = inDependencyOrder(
     tables.map((table) => ({ ...table, foreignKeys: table.foreignKeys.filter(isPossible) })),
   );

@@ -1,7 +1,7 @@
 import { pin } from '../connection/transact.js';
 import { InvalidQueryError } from '../errors.js';
 import type { TableName } from '../sql/dialect.js';
-import { existing } from './creating.js';
+import { mayExist } from './creating.js';
 import type { Grammar } from './grammars/grammar.js';
 import { tableKey, tableLabel } from './names.js';
 
@@ -9,7 +9,7 @@ import { tableKey, tableLabel } from './names.js';
 export function dropAll(grammar: Grammar, given: readonly TableName[], ifExists: boolean): Promise<void> {
   const { executor } = grammar;
   return pin(executor, async () => {
-    const tables = ifExists && !executor.pretending ? await existing(grammar, given) : given;
+    const tables = ifExists ? await mayExist(grammar, given) : given;
     if (tables.length === 0) return;
     if (await grammar.enforcesForeignKeys()) await refuseReferenced(grammar, tables);
     await grammar.drop(tables);

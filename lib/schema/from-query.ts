@@ -9,7 +9,7 @@ import type { SelectNode } from '../sql/nodes.js';
 import { alignOutputs, isWildcard } from '../sql/statement.js';
 import type { CompiledStatement } from '../sql/statement.js';
 import { kindOf, quoted, suggestion } from '../support/wording.js';
-import { atomically, createAll } from './creating.js';
+import { atomically, createAll, mayExist } from './creating.js';
 import { standalone } from './defaults.js';
 import { grammarOf } from './grammars/index.js';
 import { modelTables, nameOf } from './model-tables.js';
@@ -56,7 +56,7 @@ export async function dropView(executor: Executor, definition: Definition, ifExi
   requireView(definition);
   const grammar = await grammarOf(executor);
   const view = nameOf(executor, definition.source);
-  if (!ifExists || executor.pretending || (await grammar.kindOf(view))) await grammar.dropViews([view]);
+  if (!ifExists || (await mayExist(grammar, [view])).length > 0) await grammar.dropViews([view]);
 }
 
 /** Creates a model's table as the model declares it, and fills it with the rows of a query. */

@@ -135,3 +135,14 @@ expectTypeOf((await Item.createMany([{ price: 1 }])).total()).toEqualTypeOf<numb
 expectTypeOf(await User.query().get()).toEqualTypeOf<ModelsCollection<User>>();
 // @ts-expect-error Users have the usual collection.
 (await User.all()).total();
+
+expectTypeOf((await new Repository(Item).model.all()).total()).toEqualTypeOf<number>();
+
+// Statics can be called through `super`, instantiated and stubbed.
+export class Admin extends User {
+  static starts() {
+    return [super.where, super.whereNot, super.join, super.leftJoin, super.withSum, super.withMax, super.orderBy];
+  }
+}
+expectTypeOf<Awaited<ReturnType<typeof User.all<User>>>>().toEqualTypeOf<ModelsCollection<User>>();
+Admin.createMany = async () => new ModelsCollection<never>();

@@ -14,7 +14,7 @@ export interface Extension {
   readonly plugin?: string;
   readonly scopes: readonly (readonly [name: string, scope: GlobalScope])[];
   readonly hooks: Readonly<Partial<Record<HookName, Hook>>>;
-  check?(modelClass: ModelClass): void;
+  check?(modelClass: ModelClass): unknown;
   aroundBulkWrite?(write: object, proceed: () => Promise<number>): unknown;
 }
 
@@ -83,7 +83,10 @@ function checkPlugins(definition: Definition): void {
     if (!extension.check || passed.has(extension)) continue;
     passed.add(extension);
     try {
-      extension.check(definition.modelClass);
+      const result = extension.check(definition.modelClass);
+      if (!(result instanceof Promise)) continue;
+      result.catch(() => {});
+      throw new DefinitionError('Its check must be synchronous, since building a query cannot wait.');
     } catch (cause) {
       passed.delete(extension);
       behaviours.delete(definition);

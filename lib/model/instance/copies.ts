@@ -7,6 +7,7 @@ import { kindOf } from '../../support/wording.js';
 import { isEmbedding } from '../contracts.js';
 import type { Attribute, Definition, Instance } from '../contracts.js';
 import { keyOf } from '../definition/definition.js';
+import { foundByKeys } from '../loading/by-keys.js';
 import { storedKey } from '../persistence/pending-write.js';
 import { rowsWith } from '../persistence/statements.js';
 import { modelQuery } from '../query/model-query.js';
@@ -24,14 +25,16 @@ export async function freshCopies(
   const copies = new Map<Instance, Instance | undefined>();
   for (const { definition, executor, models: group } of byDatabase(models.filter((model) => stateOf(model).exists))) {
     const keys = group.map((model) => storedKey(stateOf(model)));
-    const node = rowsWith(definition, keyOf(definition), keys);
-    const query = configured(withState(modelQuery(definition, executor.name), { node, sealed: true }), settings);
-    const found = await query
-      .usePrimary()
-      .with(...(relations as never[]))
-      .get();
-    const byKey = new Map(Array.from(found, (copy) => [storedIdentity(storedKey(stateOf(copy))), copy]));
-    group.forEach((model, index) => copies.set(model, byKey.get(storedIdentity(keys[index]))));
+    const found = await foundByKeys(keys, async (some) => {
+      const node = rowsWith(definition, keyOf(definition), some);
+      const query = configured(withState(modelQuery(definition, executor.name), { node, sealed: true }), settings);
+      const read = await query
+        .usePrimary()
+        .with(...(relations as never[]))
+        .get();
+      return new Map(Array.from(read, (copy) => [storedIdentity(storedKey(stateOf(copy))), copy]));
+    });
+    group.forEach((model, index) => copies.set(model, found[index]));
   }
   return models.flatMap((model) => copies.get(model) ?? []);
 }

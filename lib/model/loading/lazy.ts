@@ -7,6 +7,7 @@ import { STATE, withState } from '../../query/state.js';
 import { fieldExpr, selected } from '../../sql/build.js';
 import type { Selection } from '../../sql/nodes.js';
 import { knownOutputs } from '../../sql/statement.js';
+import type { Output } from '../../sql/statement.js';
 import { storedIdentity } from '../../sql/values.js';
 import { setOwn } from '../../support/objects.js';
 import { kindOf, quoted } from '../../support/wording.js';
@@ -20,6 +21,7 @@ import { rowsWith } from '../persistence/statements.js';
 import { modelQuery } from '../query/model-query.js';
 import { withAggregates } from '../query/relation-subqueries.js';
 import type { EagerLoad } from '../query/settings.js';
+import { foundByKeys } from './by-keys.js';
 import { byFirstStep, eagerLoads, withNested } from './eager.js';
 import { dropPrefetched, keepPrefetched, prefetching } from './prefetch.js';
 
@@ -57,19 +59,24 @@ export async function loadCount(models: Iterable<Instance>, relations: readonly 
   for (const { definition, executor, models: group } of byDatabase(models)) {
     const key = keyOf(definition);
     const keys = group.map((model) => storedKey(stateOf(model)));
-    const node = {
-      ...rowsWith(definition, key, keys),
-      selections: key.map((attribute) => selected(fieldExpr(attribute))),
-    };
-    const counting = withAggregates(withState(modelQuery(definition, executor.name), { node }), 'count', relations)[
-      STATE
-    ].node;
-    for (const selection of counting.selections) refuseHiding(definition, selection);
-    const { statement, result } = await executor.execute(counting);
-    const outputs = knownOutputs(statement.outputs).slice(key.length);
-    const found = new Map(result.rows.map((row) => [storedIdentity(row.slice(0, key.length)), row.slice(key.length)]));
+    let outputs: Output[] = [];
+    const found = await foundByKeys(keys, async (some) => {
+      const own = {
+        ...rowsWith(definition, key, some),
+        selections: key.map((attribute) => selected(fieldExpr(attribute))),
+      };
+      const { node } = withAggregates(
+        withState(modelQuery(definition, executor.name), { node: own }),
+        'count',
+        relations,
+      )[STATE];
+      for (const selection of node.selections) refuseHiding(definition, selection);
+      const { statement, result } = await executor.execute(node);
+      outputs = knownOutputs(statement.outputs).slice(key.length);
+      return new Map(result.rows.map((row) => [storedIdentity(row.slice(0, key.length)), row.slice(key.length)]));
+    });
     group.forEach((model, index) => {
-      const counts = found.get(storedIdentity(keys[index]));
+      const counts = found[index];
       outputs.forEach(({ name, cast }, position) => {
         setOwn(model, name, readValue(counts?.[position] ?? 0, cast, name));
         ((stateOf(model).notes ??= {}).extras ??= new Map()).set(name, { name, cast });

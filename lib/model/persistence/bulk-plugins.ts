@@ -20,7 +20,7 @@ export function withPlugins(query: AnyQuery, write: Write, send: () => Promise<n
     query: configured(withState(query, { connection: executor.name }), { eager: [], without: true }),
     connection: executor.name,
     rows: write.rows,
-    columns: names(write.set?.map(({ column }) => column)),
+    columns: names(write.columns),
     uniqueBy: names(write.uniqueBy),
   });
   const run = bulkPlugins.reduceRight((inner, plugin) => () => through(plugin, shown, inner), send);

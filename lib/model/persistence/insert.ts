@@ -11,6 +11,7 @@ import { consecutive } from '../../support/lists.js';
 import { andThen } from '../../support/maybe-promise.js';
 import type { MaybePromise } from '../../support/maybe-promise.js';
 import type { Attribute, Definition } from '../contracts.js';
+import { foundByKeys } from '../loading/by-keys.js';
 import { runWrite } from './pending-write.js';
 import type { PendingWrite } from './pending-write.js';
 import { insertRow, rowsWith } from './statements.js';
@@ -110,10 +111,13 @@ async function readDefaults(
   const identity = (values: readonly SqlValue[]): unknown =>
     storedIdentity(key.map(({ cast }, index) => cast.identity(cast.read(values[index] as never))));
   const selections = [...key, ...others].map((attribute) => selected(fieldExpr(attribute)));
-  const { result } = await executor.execute({ ...rowsWith(definition, key, keys), selections }, { primary: true });
-  const found = new Map(result.rows.map((row) => [identity(row), row.slice(key.length)]));
+  const read = async (some: readonly SqlValue[][]): Promise<Map<unknown, SqlValue[]>> => {
+    const { result } = await executor.execute({ ...rowsWith(definition, key, some), selections }, { primary: true });
+    return new Map(result.rows.map((row) => [identity(row), row.slice(key.length)]));
+  };
+  const found = await foundByKeys(keys, read, identity);
   writes.forEach((write, index) => {
-    const values = found.get(identity(keys[index]));
+    const values = found[index];
     if (values) learnRow(write, others, values);
   });
 }

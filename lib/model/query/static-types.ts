@@ -16,10 +16,87 @@ type Group<M> = ((query: ModelQuery<M>) => Subquery) | T.Equalities<ColumnsOf<M>
 type Count = [] | [operator: T.Comparison, count: number];
 type Method = (...args: never) => unknown;
 
-/** The statics that have type parameters of their own. */
-export interface GenericStarts {
+/** A query declares these as fields. Mapped from those, they could not be called through `super`. */
+export interface DeclaredStarts {
+  /**
+   * Keeps the rows that meet a comparison, an object of equalities, a list of comparisons, or a callback's group.
+   *
+   * @example
+   * ```ts
+   * await User.where('votes', '>', 5).pluck('name'); // => ['Ada', 'Cy']
+   * await User.where({ active: true, votes: 7 }).pluck('name'); // => ['Cy']
+   * ```
+   */
   where: StaticWhere;
+  /**
+   * Keeps the rows that do not meet what `where` would take.
+   *
+   * @example
+   * ```ts
+   * await User.whereNot({ active: true, votes: 7 }).pluck('name'); // => ['Ada', 'Bob']
+   * ```
+   */
   whereNot: StaticWhere;
+  /**
+   * Pairs each row with the matching rows of a table or model. A model brings its property names, casts, soft deletes
+   * and global scopes.
+   *
+   * @example
+   * ```ts
+   * await Post.join(User, 'users.id', 'posts.userId').where('users.name', 'Bob').pluck('title'); // => ['Hello']
+   * ```
+   */
+  join: StaticJoin<never>;
+  /**
+   * Joins, and keeps the rows that have no match.
+   *
+   * @example
+   * ```ts
+   * await User.leftJoin(Post, 'posts.userId', 'users.id').whereNull('posts.id').pluck('name'); // => ['Cy']
+   * ```
+   */
+  leftJoin: StaticJoin<null>;
+  /**
+   * Adds a related column's total, as in `postsSumVotes`. It is null where there are no related rows.
+   *
+   * @example
+   * ```ts
+   * const authors = await User.withSum('posts', 'votes').orderBy('id').get();
+   * authors.map((user) => user.postsSumVotes); // => [7, 1, null]
+   * ```
+   */
+  withSum: StaticWithAggregate<'Sum'>;
+  /**
+   * Adds a related column's mean, as in `postsAvgVotes`.
+   *
+   * @example
+   * ```ts
+   * (await User.withAvg('posts', 'votes').findOrFail(1)).postsAvgVotes; // => 3.5
+   * ```
+   */
+  withAvg: StaticWithAggregate<'Avg'>;
+  /**
+   * Adds a related column's least value, as in `postsMinVotes`.
+   *
+   * @example
+   * ```ts
+   * (await User.withMin('posts', 'votes').findOrFail(1)).postsMinVotes; // => 2
+   * ```
+   */
+  withMin: StaticWithAggregate<'Min'>;
+  /**
+   * Adds a related column's greatest value, as in `postsMaxVotes`.
+   *
+   * @example
+   * ```ts
+   * (await User.withMax('posts', 'votes').findOrFail(1)).postsMaxVotes; // => 5
+   * ```
+   */
+  withMax: StaticWithAggregate<'Max'>;
+}
+
+/** The other statics that have type parameters of their own. */
+export interface GenericStarts {
   firstWhere: StaticFirstWhere;
   whereEq: StaticWhereEq;
   whereIn: StaticWhereIn;
@@ -31,8 +108,6 @@ export interface GenericStarts {
   select: StaticSelect;
   addSelect: StaticAddSelect;
   selectRaw: StaticSelectRaw;
-  join: StaticJoin<never>;
-  leftJoin: StaticJoin<null>;
   with: StaticWith;
   withOnly: StaticWith;
   without: StaticWithout;
@@ -42,10 +117,6 @@ export interface GenericStarts {
   whereDoesntHave: StaticWhereDoesntHave;
   withCount: StaticWithCount<'Count', number>;
   withExists: StaticWithCount<'Exists', boolean>;
-  withSum: StaticWithAggregate<'Sum'>;
-  withAvg: StaticWithAggregate<'Avg'>;
-  withMin: StaticWithAggregate<'Min'>;
-  withMax: StaticWithAggregate<'Max'>;
   value: StaticExtreme;
   min: StaticExtreme;
   max: StaticExtreme;

@@ -122,7 +122,11 @@ type Starts<Query, Names extends keyof Query> = {
 };
 
 /** The methods of a query that a model class offers directly. */
-export type QueryStarts = Starts<ModelQuery<unknown, unknown, unknown>, (typeof STARTS)[number]>;
+export type QueryStarts = Starts<
+  ModelQuery<unknown, unknown, unknown>,
+  Exclude<(typeof STARTS)[number], keyof S.DeclaredStarts>
+> &
+  S.DeclaredStarts;
 
 /** Lets `User.where(…)` stand for `User.query().where(…)`, and so on. */
 export function defineQueryStarts(base: object): void {

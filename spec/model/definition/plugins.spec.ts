@@ -134,10 +134,10 @@ describeEngines('a plugin', (engine) => {
       return (await proceed()) + 100;
     };
     expect(await Book.where('title', 'a').update({ title: 'z', timesRead: 1 })).to.equal(1);
-    expect(await Book.upsert(d, { uniqueBy: 'title' })).to.equal(1);
+    expect(await Book.upsert({ ...d, timesRead: 2 }, { uniqueBy: 'title' })).to.equal(1);
     expect(seen).to.deep.equal([
       [['title', 'timesRead'], [], 'default'],
-      [[], ['title'], 'default'],
+      [['timesRead'], ['title'], 'default'],
     ]);
     expect(await Book.insertGetId({ title: 'e' })).to.equal(await Book.where('title', 'e').value('id'));
   });
@@ -291,6 +291,12 @@ describeEngines('a plugin', (engine) => {
       () => Lacks.insert({ text: 'y' }),
     ])
       await refused(use, DefinitionError, 'The plugin "needy" does not fit Lacks: It has no slug.');
+  });
+
+  it('refuses a check that it could not wait for', async () => {
+    @table('entries', { plugins: [definePlugin({ name: 'late', check: () => Promise.reject(new Error('No.')) })] })
+    class Late extends Entry {}
+    await refused(() => Late.count(), DefinitionError, 'must be synchronous');
   });
 
   it('costs a model with only scopes or afterCommit no transaction', async () => {
