@@ -1,10 +1,10 @@
 import type { Row } from '../drivers/driver.js';
 import { InvalidQueryError } from '../errors.js';
 import type { Instance } from '../model/contracts.js';
-import type { ModelRows } from '../model/loading/hydration.js';
 import { fetchForModels } from '../model/query/reads.js';
 import { aggregated, withoutTies } from '../query/projection.js';
 import { fetchRows, resultNode } from '../query/reads.js';
+import type { Fetched } from '../query/rows.js';
 import { executorFor } from '../query/state.js';
 import type { AnyQuery } from '../query/state.js';
 import {
@@ -42,8 +42,8 @@ export async function fetchFor(
   remote: readonly Remote[],
   keys: readonly SqlValue[][],
   all: boolean,
-): Promise<{ fetched: ModelRows; keyIndexOf(row: Row): number }> {
-  const fetch = (select: SelectNode): Promise<ModelRows> =>
+): Promise<{ fetched: Fetched; keyIndexOf(row: Row): number }> {
+  const fetch = (select: SelectNode): Promise<Fetched> =>
     all ? fetchForModels(query, select) : fetchRows(query, select);
   const node = resultNode(query);
   const exprs = remote.map(({ expr }) => expr);

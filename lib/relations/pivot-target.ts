@@ -2,7 +2,6 @@ import { transact } from '../connection/transact.js';
 import { InvalidQueryError } from '../errors.js';
 import type { Instance } from '../model/contracts.js';
 import { stateOf } from '../model/instance/instances.js';
-import type { ModelRows } from '../model/loading/hydration.js';
 import { saveAll } from '../model/persistence/save.js';
 import { modelQuery } from '../model/query/model-query.js';
 import { modelsOf } from '../model/query/reads.js';
@@ -11,6 +10,7 @@ import type { ModelTarget } from '../model/query/settings.js';
 import { operatorAndValue } from '../query/arguments.js';
 import { withCondition } from '../query/comparisons.js';
 import { operandExpr } from '../query/expression.js';
+import type { Fetched } from '../query/rows.js';
 import { STATE, executorFor } from '../query/state.js';
 import type { AnyQuery } from '../query/state.js';
 import { alsoSelecting, isMerged, isVacuous } from '../sql/build.js';
@@ -72,7 +72,7 @@ function selectingPivot(query: AnyQuery, node: SelectNode): SelectNode {
   );
 }
 
-function modelsWithPivots(query: AnyQuery, fetched: ModelRows): Instance[] {
+function modelsWithPivots(query: AnyQuery, fetched: Fetched): Instance[] {
   const models = modelsOf(query, fetched);
   const start = fetched.outputs.findIndex(({ name }) => name === `${CARRIED}0`);
   if (start === -1 || models.length === 0) return models;

@@ -31,8 +31,6 @@ export interface Statement {
   readonly width?: number;
   /** By column. A driver that is sent an instant in parts may put what these make of it in the row, in place of its text. */
   readonly instants?: readonly (InstantMaker<object> | undefined)[];
-  /** A server's driver may lend this some of the rows early, in order, so that work on them fills the wait. It never throws. */
-  readonly preview?: (rows: readonly SqlValue[][], offset: number) => void;
   /** Which bindings are numbers of raw SQL that need not fit the integer type of what stands beside them. */
   readonly looseNumbers?: readonly number[];
   /** It gives one row at most. */

@@ -3,7 +3,6 @@ import type { SqlValue } from '../../sql/codec.js';
 import type { InstantMaker, Statement } from '../../sql/statement.js';
 import { exactInteger } from '../../sql/values.js';
 import type { Row } from '../driver.js';
-import { Previews } from '../previews.js';
 import { canonicalInstant, textOfInstant, withoutTrailingZeros } from '../stored-forms.js';
 import { textAt } from '../text-bytes.js';
 
@@ -82,13 +81,11 @@ export class DirectReading {
   readonly #execution: Execution;
   readonly #driversOwn: Execution['buildParserFromFields'];
   readonly #instants: Statement['instants'];
-  readonly #previews: Previews | undefined;
 
   constructor(command: unknown, statement: Statement) {
     this.#execution = command as Execution;
     this.#driversOwn = this.#execution.buildParserFromFields;
     this.#instants = statement.instants;
-    this.#previews = Previews.for(statement);
     // V8 puts a function literal that is assigned to a property in its old space, where it would keep the result alive.
     this.#execution.buildParserFromFields = this.#parserClass.bind(this);
   }
@@ -99,7 +96,7 @@ export class DirectReading {
     const canRead =
       options?.typeCast === true && !options.nestTables && columns.every((column) => column !== undefined);
     this.isUsed ??= canRead;
-    if (canRead) return RowReader.bind(undefined, columns, fields, this.#previews);
+    if (canRead) return RowReader.bind(undefined, columns, fields);
     return this.#driversOwn?.call(this.#execution, fields, connection);
   }
 }
@@ -130,7 +127,6 @@ class RowReader {
   constructor(
     private readonly columns: readonly Column[],
     private readonly fields: readonly mysql.FieldPacket[],
-    private readonly previews: Previews | undefined,
   ) {}
 
   next(packet: Packet): Row {
@@ -160,7 +156,6 @@ class RowReader {
       row[index] = value;
     }
     if (at > packet.end) throw new Error('the server sent a row that is shorter than its columns');
-    this.previews?.add(row as Row);
     return row as Row;
   }
 }

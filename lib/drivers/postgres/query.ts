@@ -1,17 +1,13 @@
 import type pg from 'pg';
 import type { SqlValue } from '../../sql/codec.js';
 import type { Statement } from '../../sql/statement.js';
-import { fastPaths } from '../../support/fast-paths.js';
 import { NO_NAMES } from '../driver.js';
 import type { Result, Row, RowSink } from '../driver.js';
-import { Previews } from '../previews.js';
 import { asError } from './messages.js';
 import type { MessageRouter, RowReceiver } from './messages.js';
 import { RowReader } from './rows.js';
 import { otherTypesReader } from './types.js';
 
-/** The messages Describe and Execute for the unnamed portal, and Sync. */
-const RUN_PORTAL = Buffer.from('D\0\0\0\x06P\0' + 'E\0\0\0\x09\0\0\0\0\0' + 'S\0\0\0\x04', 'latin1');
 /** Others, such as BEGIN and VACUUM, must be the first of their transaction. */
 const HANDLES_ROWS =
   /^(?:[\s(]|--.*\n|\/\*(?:[^*]|\*(?!\/))*\*\/)*(?:select|insert|update|delete|merge|with|values|table|fetch)\b/i;
@@ -61,7 +57,6 @@ export class PostgresQuery implements pg.Submittable, RowReceiver {
   /** What the server says that it did: "INSERT 0 2". */
   tag = '';
   readonly #rows: Row[] = [];
-  readonly #previews: Previews | undefined;
   #reader: RowReader | undefined;
   #description: Buffer | undefined;
   #readOthers: ((row: Row) => void) | undefined;
@@ -79,7 +74,6 @@ export class PostgresQuery implements pg.Submittable, RowReceiver {
   ) {
     this.text = statement.sql;
     this.name = named?.name;
-    this.#previews = Previews.for(statement);
   }
 
   /** The server answers in order, and after an error skips all that is left. */
@@ -201,11 +195,9 @@ export class PostgresQuery implements pg.Submittable, RowReceiver {
     // Only now, when the statement has its locks: a weaker one that was taken first could deadlock with a migration.
     if (guard && isNew) wire.parse({ name: guardName(name), text: guard, types: [] }, true);
     if (guard) wire.describe({ type: 'S', name: guardName(name) }, true);
-    if (!fastPaths) {
-      wire.describe({ type: 'P', name: '' }, true);
-      wire.execute({}, true);
-      wire.sync();
-    } else if (wire.stream.writable) wire.stream.write(RUN_PORTAL);
+    wire.describe({ type: 'P', name: '' }, true);
+    wire.execute({}, true);
+    wire.sync();
   }
 
   /** Whether the description that has come is the guard's. */
@@ -222,7 +214,6 @@ export class PostgresQuery implements pg.Submittable, RowReceiver {
   #accept(row: Row): void {
     if (this.#failure) return;
     this.#readOthers?.(row);
-    this.#previews?.add(row);
     if (this.sink) this.sink(row, this.#names);
     else this.#rows.push(row);
   }

@@ -1,8 +1,6 @@
 import { holdsDates } from '../../casts/index.js';
 import { MassAssignmentError } from '../../errors.js';
 import { ValueFault } from '../../sql/codec.js';
-import { generated } from '../../support/codegen.js';
-import { cachedWithFastPaths } from '../../support/fast-paths.js';
 import { isPlainObject } from '../../support/objects.js';
 import { kindOf, quoted, suggestion } from '../../support/wording.js';
 import { isEmbedding } from '../contracts.js';
@@ -14,36 +12,13 @@ type Properties = ReadonlyMap<string, Attribute | Embedding>;
 /** Assigns all of `input` or none of it. An undefined value assigns nothing. Values are checked when they are saved. */
 export function assign(model: Instance, definition: Definition, input: unknown, trusted: boolean): void {
   checkAttributes(definition, input, trusted);
-  const compiled = compiledAssigner(definition);
-  if (compiled) compiled(model, input as object);
-  else assignChecked(model, definition.properties, input as Record<string, unknown>);
+  assignChecked(model, definition.properties, input as Record<string, unknown>);
 }
-
-/** `assignChecked` with each name written out, since a property is slow to set by a name that varies. */
-const compiledAssigner = cachedWithFastPaths(({ properties }: Definition) => {
-  const cases = [...properties.keys()].map((name, at) => {
-    const key = JSON.stringify(name);
-    return `case ${key}: if ((value = input[${key}]) !== undefined) model[${key}] = converted(parts[${at}], value); break;`;
-  });
-  const body = ['let value;', 'for (const name of Object.keys(input)) switch (name) {', ...cases, '}'];
-  const values = { converted, parts: [...properties.values()] };
-  return generated<(model: Instance, input: object) => void>(['model', 'input'], body, values) ?? false;
-});
 
 /** Refuses unknown names, and unless `trusted`, guarded ones. */
 export function checkAttributes(definition: Definition, input: unknown, trusted: boolean): void {
-  const hasOnlyOpenNames = openNamesTest(definition);
-  if (hasOnlyOpenNames && isRecord(input) && hasOnlyOpenNames(input)) return;
   checkNames(definition.name, definition.properties, input, trusted);
 }
-
-/** Straight-line code for the usual input, which names only columns that anyone may assign. */
-const openNamesTest = cachedWithFastPaths(({ properties }: Definition) => {
-  const open = [...properties].filter(([, property]) => !isEmbedding(property) && !property.options.guarded);
-  const isOther = ['true', ...open.map(([name]) => `name !== ${JSON.stringify(name)}`)].join(' && ');
-  const body = [`for (const name in input) if (${isOther}) return false;`, 'return true;'];
-  return generated<(input: object) => boolean>(['input'], body, {}) ?? false;
-});
 
 function checkNames(owner: string, properties: Properties, input: unknown, trusted: boolean): void {
   if (!isRecord(input)) {

@@ -2,36 +2,40 @@ import { memberClassOf } from '../../collection/member.js';
 import { collectionOf } from '../../collection/models-collection.js';
 import { InvalidQueryError } from '../../errors.js';
 import { fetchRows } from '../../query/reads.js';
+import type { Fetched } from '../../query/rows.js';
 import { STATE, executorFor } from '../../query/state.js';
 import type { AnyQuery } from '../../query/state.js';
 import { fieldExpr, isMerged, matchingRows } from '../../sql/build.js';
 import type { SqlValue } from '../../sql/codec.js';
 import { encodeOperand } from '../../sql/compiler/index.js';
 import type { Condition, SelectNode } from '../../sql/nodes.js';
+import { isWildcard, knownOutputs } from '../../sql/statement.js';
 import type { MaybePromise } from '../../support/maybe-promise.js';
 import { kindOf } from '../../support/wording.js';
 import type { Definition, Instance } from '../contracts.js';
 import { keyOf } from '../definition/definition.js';
 import { loadRelations } from '../loading/eager.js';
-import { Hydration, hydrate } from '../loading/hydration.js';
-import type { ModelRows } from '../loading/hydration.js';
+import { hydrate } from '../loading/hydration.js';
+import { instantMakers } from '../loading/row-reader.js';
 import { definitionFor, modelTarget } from './settings.js';
 
 /** The rows are for `modelsOf` alone: an instant among them may be a `DateTime` already. */
-export async function fetchForModels(query: AnyQuery, node: SelectNode): Promise<ModelRows> {
-  const hydration = new Hydration(definitionFor(query), executorFor(query).name);
-  const { outputs, rows } = await fetchRows(query, node, (statement) => hydration.adapt(statement));
-  return { outputs, rows, hydration };
+export function fetchForModels(query: AnyQuery, node: SelectNode): Promise<Fetched> {
+  return fetchRows(query, node, (statement) =>
+    statement.outputs.some(isWildcard)
+      ? statement
+      : { ...statement, instants: instantMakers(knownOutputs(statement.outputs)) },
+  );
 }
 
 /** The collection of the rows' models, with their relations loaded. */
-export function collectModels(query: AnyQuery, fetched: ModelRows): MaybePromise<Instance[]> {
+export function collectModels(query: AnyQuery, fetched: Fetched): MaybePromise<Instance[]> {
   const models = modelTarget(query).modelsOf(query, fetched);
   const list = collectionOf(memberClassOf(definitionFor(query).modelClass), models);
   return loadRelations(query, models)?.then(() => list) ?? list;
 }
 
-export function modelsOf(query: AnyQuery, fetched: ModelRows): Instance[] {
+export function modelsOf(query: AnyQuery, fetched: Fetched): Instance[] {
   return hydrate(definitionFor(query), fetched, executorFor(query).name);
 }
 

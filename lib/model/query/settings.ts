@@ -1,9 +1,9 @@
+import type { Fetched } from '../../query/rows.js';
 import { STATE, withState } from '../../query/state.js';
 import type { AnyQuery, Target } from '../../query/state.js';
 import type { Condition } from '../../sql/nodes.js';
 import type { MaybePromise } from '../../support/maybe-promise.js';
 import type { Constraint, Definition, Instance } from '../contracts.js';
-import type { ModelRows } from '../loading/hydration.js';
 
 /** A relation to load, by path. */
 export interface EagerLoad {
@@ -30,7 +30,7 @@ export interface ModelSettings {
 
 /** What sets a relation's query apart from its model's, beyond what every target says. */
 export interface ModelTarget extends Target {
-  modelsOf(query: AnyQuery, fetched: ModelRows): Instance[];
+  modelsOf(query: AnyQuery, fetched: Fetched): Instance[];
   /** Sets on a model whatever makes it one of the query's. */
   adopt?(query: AnyQuery, model: Instance): void;
   storeOne(query: AnyQuery, model: Instance): MaybePromise<unknown>;
