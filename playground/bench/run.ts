@@ -34,6 +34,6 @@ console.log(
   `Node ${process.versions.node}, ${cpus().length} cores of ${cpus()[0].model}, medians of ${values.rounds} rounds\n`,
 );
 console.log(`${ratioTable(results, names)}\n\n${latencyTable(results, names)}`);
-if (!values.engines && !values.contenders && !values.workloads) {
+if (!values.engines && !values.contenders && !values.workloads && !process.env.FAST_PATHS) {
   writeFileSync(new URL('../../../docs/performance.svg', import.meta.url), chartOf(results));
 }

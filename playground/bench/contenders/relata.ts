@@ -5,7 +5,7 @@ import { POOL_SIZE } from '../data.js';
 import { Comment, Note, User } from '../models.js';
 
 export const open: Open<Comment> = async (_engine, url) => {
-  DB.connect(url, { pool: { size: POOL_SIZE } });
+  DB.connect(url, { pool: { size: POOL_SIZE }, fastPaths: process.env.FAST_PATHS !== 'off' });
   return {
     find: (id) => Comment.find(id),
     load: () => Comment.all(),
