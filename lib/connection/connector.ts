@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { fault } from '../drivers/checked-driver.js';
+import { checkMembers, checkSpelling, fault } from '../drivers/checked-driver.js';
 import type { Address, ConnectionOptions } from '../drivers/config.js';
 import type { Connection } from '../drivers/connection.js';
 import type { Driver, DriverConnection } from '../drivers/contract.js';
@@ -33,6 +33,9 @@ const ENGINES: Record<DialectName, Engine> = {
   mysql: { label: 'MySQL', port: 3306, Connection: MysqlConnection, defaultDriver: mysqlDriver },
 };
 
+/** Two that shared a session would commit and roll back each other's writes. */
+const users = new WeakMap<DriverConnection, Connection>();
+
 /** Opens connections to one database: on the first of its hosts that takes writes, trying again if none answers. */
 export class Connector {
   readonly #endpoints: Endpoint[];
@@ -46,6 +49,7 @@ export class Connector {
     const { connectAttempts = 3, retryDelayMs = 100, acquireTimeoutMs = Infinity } = options.pool ?? {};
     const engine = ENGINES[config.dialect];
     this.#driver = at.driver;
+    if (at.driver) checkSpelling(at.driver, ['maxConnections'], 'number');
     if (engine.port === undefined && !at.driver && !config.database?.trim()) {
       throw new ConnectionError(`SQLite needs a file's path or ':memory:', as in sqlite:app.db or sqlite::memory:.`);
     }
@@ -114,9 +118,11 @@ export class Connector {
     const engine = ENGINES[endpoint.dialect];
     try {
       const opened = await (this.#driver ?? engine.defaultDriver(endpoint)).connect();
-      if (typeof opened?.run !== 'function' || typeof opened.close !== 'function')
-        throw fault('must answer connect with an object that has the methods run and close.');
+      if (this.#driver) checkMembers(opened);
+      if (users.get(opened)?.alive)
+        throw fault('gave a connection that is in use already. Open a new one each time, or set maxConnections to 1.');
       const connection = new engine.Connection(opened, endpoint);
+      if (this.#driver) users.set(opened, connection);
       await handshake(connection, endpoint, () => connection.start());
       return connection;
     } catch (cause) {

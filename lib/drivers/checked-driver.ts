@@ -5,7 +5,7 @@ import type { Statement } from '../sql/statement.js';
 import { exactInteger } from '../sql/values.js';
 import { andThen } from '../support/maybe-promise.js';
 import type { MaybePromise } from '../support/maybe-promise.js';
-import { kindOf, quoted } from '../support/wording.js';
+import { isTypoOf, kindOf, quoted } from '../support/wording.js';
 import type { DriverColumn, DriverConnection, DriverResult, DriverStatement } from './contract.js';
 import { noRows } from './driver.js';
 import type { Result, Row, RowSink } from './driver.js';
@@ -25,6 +25,7 @@ export interface Forms {
 export class CheckedDriver {
   readonly #driver: DriverConnection;
   readonly #forms: Forms;
+  #isAbandoned = false;
   #reject: ((error: Error) => void) | undefined;
 
   constructor(driver: DriverConnection, forms: Forms) {
@@ -71,10 +72,12 @@ export class CheckedDriver {
 
   /** Rejects the running statement, which a library that is told to close may still wait for. */
   abandon(): void {
+    this.#isAbandoned = true;
     this.#reject?.(new Error('the connection was closed'));
   }
 
   #sent(statement: Statement): DriverStatement {
+    if (this.#isAbandoned) throw new ConnectionError('The connection was dropped, so the statement was not sent.');
     return this.#forms.statement?.(statement) ?? { sql: statement.sql, bindings: [...statement.bindings] };
   }
 
@@ -135,6 +138,34 @@ function usualForm(value: unknown, column: string): unknown {
   if (value instanceof Uint8Array) return Buffer.from(value.buffer, value.byteOffset, value.byteLength);
   if (!(value instanceof Date)) return value;
   throw fault(`must give ${quoted(column)} as text: a Date has lost its microseconds, and may be in the wrong zone.`);
+}
+
+const OPTIONAL_METHODS = [
+  'destroy',
+  'inTransaction',
+  'cancel',
+  'stream',
+  'copyFrom',
+  'defineFunction',
+  'defineAggregate',
+];
+
+/** Checks what a user's `connect` gave. */
+export function checkMembers(opened: DriverConnection): void {
+  if (typeof opened?.run !== 'function' || typeof opened.close !== 'function')
+    throw fault('must answer connect with an object that has the methods run and close.');
+  const odd = OPTIONAL_METHODS.find((name) => !/^(undefined|function)$/.test(typeof Reflect.get(opened, name)));
+  if (odd) throw fault(`must give ${odd} as a function, or not at all.`);
+  checkSpelling(opened, OPTIONAL_METHODS, 'function');
+}
+
+/** Other members may serve the driver, but a misspelt optional one would be passed over in silence. */
+export function checkSpelling(given: object, optional: readonly string[], type: 'function' | 'number'): void {
+  const absent = optional.filter((name) => !(name in given));
+  for (const [name, value] of Object.entries(given)) {
+    const meant = typeof value === type && !optional.includes(name) && absent.find((known) => isTypoOf(name, known));
+    if (meant) throw fault(`has ${quoted(name)}, which Relata does not know. Did you mean ${quoted(meant)}?`);
+  }
 }
 
 export function fault(problem: string): ConnectionError {

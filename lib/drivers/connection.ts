@@ -2,7 +2,7 @@ import type { Dialect } from '../sql/dialect.js';
 import { plainStatement } from '../sql/statement.js';
 import type { Statement } from '../sql/statement.js';
 import type { MaybePromise } from '../support/maybe-promise.js';
-import { CheckedDriver } from './checked-driver.js';
+import { CheckedDriver, fault } from './checked-driver.js';
 import type { Forms } from './checked-driver.js';
 import type { DriverConnection } from './contract.js';
 import { EXACT } from './driver.js';
@@ -41,6 +41,7 @@ export abstract class Connection<Hints = unknown> {
   /** Makes it ready for use. */
   async start(): Promise<void> {
     await this.#checked?.checkSamples();
+    if (this.#checked) await this.#checkSession();
     await this.setUp();
   }
 
@@ -83,6 +84,21 @@ export abstract class Connection<Hints = unknown> {
     if (driver.destroy && state !== 'ended') void quietly(() => driver.destroy?.());
     else if (state === 'open') void quietly(() => driver.close());
     this.#checked?.abandon();
+  }
+
+  /** Without a session of its own, a rollback would keep its own writes, or undo those of others, in silence. */
+  async #checkSession(): Promise<void> {
+    if (!this.alive) throw fault('gave a new connection whose alive is false.');
+    const isOpen = async (): Promise<boolean> =>
+      this.driver.inTransaction?.() ?? this.findTransaction().catch(() => false);
+    if (await isOpen())
+      throw fault(
+        'gave a connection that is in a transaction. Open a new session each time, or set maxConnections to 1.',
+      );
+    await this.ask('begin');
+    if (!(await isOpen()))
+      throw fault('must run all statements of a connection in one session, but no transaction was open after BEGIN.');
+    await this.ask('rollback');
   }
 
   /** Sets all that Relata relies on. */

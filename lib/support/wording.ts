@@ -22,6 +22,11 @@ export function suggestion(name: unknown, known: Iterable<string>): string {
   return `Choose from: ${names.slice(0, MOST_NAMES_LISTED).join(', ')}${names.length > MOST_NAMES_LISTED ? ', …' : '.'}`;
 }
 
+/** Whether `name` is one slip away from `known`. */
+export function isTypoOf(name: string, known: string): boolean {
+  return distance(name.toLowerCase(), known.toLowerCase()) <= 1;
+}
+
 /** Names the kind of a value without showing the value, which may be a secret. */
 export function kindOf(value: unknown): string {
   if (value === null || value === undefined) return String(value);

@@ -167,6 +167,44 @@ describeEngines("a user's driver", (engine) => {
     await rejects(open({ dialect: engine.name, connect() {} }, { pool }).ping(), ConnectionError, 'run and close');
   });
 
+  it('is refused if its connection is no session of its own', async () => {
+    const forgetful = (own) => ({
+      close: own.close,
+      run: (sent) => own.run(sent.sql === 'begin' ? { sql: 'select 1', bindings: [] } : sent),
+    });
+    const faults = {
+      'in one session': forgetful,
+      'is in a transaction': async (own) => (await own.run({ sql: 'begin', bindings: [] }), own),
+      'no transaction was open after BEGIN': (own) => ({ ...own, inTransaction: () => false }),
+      'whose alive is false': (own) => ({ ...own, alive: false }),
+    };
+    for (const [words, change] of Object.entries(faults))
+      await rejects(open(changed(change), { pool: { connectAttempts: 1 } }).ping(), ConnectionError, words);
+  });
+
+  it('may give the same connection again only once that is closed', async () => {
+    const own = await plainDriver(engine.name, engine.url).connect();
+    const shared = { run: own.run, close() {} };
+    const driver = { dialect: engine.name, connect: () => shared };
+    const [first, second] = [open(driver), open(driver, { pool: { connectAttempts: 1 } })];
+    await note(1, first);
+    await rejects(note(2, second), ConnectionError, 'in use already');
+    await first.close();
+    await note(3, second);
+    expect(await noteIds()).to.deep.equal([1, 3]);
+    await own.close();
+  });
+
+  it('is refused if a member is misspelt or no function, but may have others', async () => {
+    const having = (members) => open(changed(({ run, close }) => ({ run, close, ...members }))).ping();
+    const unopened = (members) =>
+      open({ dialect: engine.name, connect: () => ({ run() {}, close() {}, ...members }) }).ping();
+    await rejects(unopened({ cancle() {} }), ConnectionError, 'Did you mean "cancel"?');
+    await rejects(unopened({ inTransaction: false }), ConnectionError, 'inTransaction as a function');
+    await rejects(() => open({ ...bare, maxConnection: 1 }), ConnectionError, 'Did you mean "maxConnections"?');
+    await having({ closed: false, streams: [], query() {} });
+  });
+
   it('shows no password when it cannot connect', async () => {
     const connect = () => Promise.reject(new Error('cannot reach db://ann:hunter2@db/shop'));
     const error = await rejects(open({ dialect: engine.name, connect }).ping(), ConnectionError, 'cannot reach');
@@ -200,6 +238,7 @@ describeEngines("a user's driver", (engine) => {
         { code: 'SQLITE_CONSTRAINT' },
       ]) {
         const run = (own) => async (sent) => {
+          if (!sent.sql.startsWith('insert')) return own.run(sent);
           try {
             return own.run(sent);
           } catch ({ message }) {
