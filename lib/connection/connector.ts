@@ -6,12 +6,6 @@ import type { Driver, DriverConnection } from '../drivers/contract.js';
 import { handshake } from '../drivers/driver.js';
 import type { Endpoint } from '../drivers/driver.js';
 import { cannotConnect } from '../drivers/errors.js';
-import { MysqlConnection } from '../drivers/mysql/connection.js';
-import { mysqlDriver } from '../drivers/mysql/driver.js';
-import { PostgresConnection } from '../drivers/postgres/connection.js';
-import { postgresDriver } from '../drivers/postgres/driver.js';
-import { SqliteConnection } from '../drivers/sqlite/connection.js';
-import { sqliteDriver } from '../drivers/sqlite/driver.js';
 import { ConnectionError } from '../errors.js';
 import type { DialectName } from '../sql/dialect.js';
 import { withCheckedTls } from './tls.js';
@@ -23,14 +17,29 @@ interface Engine {
   readonly label: string;
   /** Only a server has one. */
   readonly port?: number;
-  readonly Connection: new (driver: DriverConnection, endpoint: Endpoint) => Connection;
-  defaultDriver(endpoint: Endpoint): Driver;
+  /** An engine's code is loaded on first use, which keeps importing Relata quick. */
+  connectionClass(): Promise<new (driver: DriverConnection, endpoint: Endpoint) => Connection>;
+  defaultDriver(endpoint: Endpoint): Promise<Driver>;
 }
 
 const ENGINES: Record<DialectName, Engine> = {
-  sqlite: { label: 'the SQLite database', Connection: SqliteConnection, defaultDriver: sqliteDriver },
-  postgres: { label: 'PostgreSQL', port: 5432, Connection: PostgresConnection, defaultDriver: postgresDriver },
-  mysql: { label: 'MySQL', port: 3306, Connection: MysqlConnection, defaultDriver: mysqlDriver },
+  sqlite: {
+    label: 'the SQLite database',
+    connectionClass: async () => (await import('../drivers/sqlite/connection.js')).SqliteConnection,
+    defaultDriver: async (endpoint) => (await import('../drivers/sqlite/driver.js')).sqliteDriver(endpoint),
+  },
+  postgres: {
+    label: 'PostgreSQL',
+    port: 5432,
+    connectionClass: async () => (await import('../drivers/postgres/connection.js')).PostgresConnection,
+    defaultDriver: async (endpoint) => (await import('../drivers/postgres/driver.js')).postgresDriver(endpoint),
+  },
+  mysql: {
+    label: 'MySQL',
+    port: 3306,
+    connectionClass: async () => (await import('../drivers/mysql/connection.js')).MysqlConnection,
+    defaultDriver: async (endpoint) => (await import('../drivers/mysql/driver.js')).mysqlDriver(endpoint),
+  },
 };
 
 /** Two that shared a session would commit and roll back each other's writes. */
@@ -117,11 +126,15 @@ export class Connector {
   async #openAt(endpoint: Endpoint): Promise<Connection> {
     const engine = ENGINES[endpoint.dialect];
     try {
-      const opened = await (this.#driver ?? engine.defaultDriver(endpoint)).connect();
+      const [EngineConnection, driver] = await Promise.all([
+        engine.connectionClass(),
+        this.#driver ?? engine.defaultDriver(endpoint),
+      ]);
+      const opened = await driver.connect();
       if (this.#driver) checkMembers(opened);
       if (users.get(opened)?.alive)
         throw fault('gave a connection that is in use already. Open a new one each time, or set maxConnections to 1.');
-      const connection = new engine.Connection(opened, endpoint);
+      const connection = new EngineConnection(opened, endpoint);
       if (this.#driver) users.set(opened, connection);
       await handshake(connection, endpoint, () => connection.start());
       return connection;
