@@ -73,7 +73,7 @@ export abstract class KeyedRelation<
     return this.route.local;
   }
 
-  queryFor(parent: Instance): AnyRelationQuery {
+  queryFor(parent: Instance): AnyQuery {
     const { remote } = this.route;
     const key = this.keyOf(parent);
     const query = this.#start(stateOf(parent).origin.connection ?? this.parent.options.connection, []);

@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
 import { buildSync } from 'esbuild';
+import ts from 'typescript';
 import { REPORT_PATH, apiReport } from './report.js';
 
 describe('the public interface', () => {
@@ -30,6 +31,20 @@ describe('the public interface', () => {
       .flatMap(({ imports }) => imports)
       .filter(({ external, kind, path }) => external && kind === 'import-statement' && !path.startsWith('node:'));
     expect([...new Set(imported.map(({ path }) => path))]).to.have.members(['luxon', 'pluralize', 'reflect-metadata']);
+  });
+
+  it('compiles without skipLibCheck, though internal members are stripped from it', () => {
+    const options = { strict: true, module: ts.ModuleKind.NodeNext, target: ts.ScriptTarget.ES2022, types: ['node'] };
+    const program = ts.createProgram(
+      ['dist/index.d.ts', 'dist/extend.d.ts', 'dist/factories/index.d.ts', 'dist/migrations/index.d.ts'],
+      options,
+    );
+    const own = program.getSourceFiles().filter(({ fileName }) => !fileName.includes('node_modules'));
+    const faults = own.flatMap((file) => program.getSemanticDiagnostics(file));
+    expect(own).not.to.be.empty;
+    expect(
+      faults.map(({ file, messageText }) => `${file.fileName}: ${ts.flattenDiagnosticMessageText(messageText, ' ')}`),
+    ).to.deep.equal([]);
   });
 
   it('has no "any"', () => {
