@@ -1,8 +1,8 @@
 import { currentFrame, within } from './connection/context.js';
-import type { SqlWithBindings } from './connection/recording.js';
 import type { QueryListener } from './connection/events.js';
 import { Executor } from './connection/executor.js';
 import type { PoolStatistics } from './connection/pool.js';
+import type { SqlWithBindings } from './connection/recording.js';
 import { executorNamed, findExecutor, register, registered, unregister } from './connection/registry.js';
 import { afterCommit, afterRollback, beginManually, pin, pretend, transact } from './connection/transact.js';
 import type { ManualTransaction } from './connection/transact.js';

@@ -1,6 +1,6 @@
 import type { ConnectionConfig, ConnectionOptions, DriverConfig } from '../drivers/config.js';
-import { noRows } from '../drivers/driver.js';
 import type { Connection } from '../drivers/connection.js';
+import { noRows } from '../drivers/driver.js';
 import type { Result, RowSink } from '../drivers/driver.js';
 import { asBeforeCommit, shownSql } from '../drivers/errors.js';
 import { TransactionError } from '../errors.js';

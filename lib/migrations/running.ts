@@ -1,7 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { channel } from 'node:diagnostics_channel';
-import type { SqlWithBindings } from '../connection/recording.js';
 import type { Executor } from '../connection/executor.js';
+import type { SqlWithBindings } from '../connection/recording.js';
 import { pretend } from '../connection/transact.js';
 import { shownSql } from '../drivers/errors.js';
 import { Schema, schemaTransaction } from '../schema/index.js';

@@ -1,6 +1,6 @@
-import type { SqlWithBindings } from '../connection/recording.js';
 import { Executor } from '../connection/executor.js';
 import type { RunOptions } from '../connection/executor.js';
+import type { SqlWithBindings } from '../connection/recording.js';
 import { executorNamed, findExecutor } from '../connection/registry.js';
 import { InvalidQueryError } from '../errors.js';
 import { compile } from '../sql/compiler/index.js';

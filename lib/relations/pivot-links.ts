@@ -3,7 +3,7 @@ import { transact } from '../connection/transact.js';
 import { InvalidQueryError } from '../errors.js';
 import type { Attribute, Instance } from '../model/contracts.js';
 import { isModel, modelArgument } from '../model/instance/instances.js';
-import { rowsWith } from '../model/persistence/statements.js';
+import { rowsWith } from '../model/instance/keys.js';
 import { modelSettings } from '../model/query/settings.js';
 import { valueExpr } from '../query/expression.js';
 import { projected } from '../query/projection.js';

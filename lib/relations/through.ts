@@ -3,7 +3,7 @@ import type { QueryState } from '../query/state.js';
 import { allOf, equals, fieldExpr } from '../sql/build.js';
 import { checkJoinable, scopesOf } from './in-between.js';
 import { KeyedRelation } from './keyed-relation.js';
-import type { CommonOptions, AnyRelationQuery, Route } from './keyed-relation.js';
+import type { AnyRelationQuery, CommonOptions, Route } from './keyed-relation.js';
 import { attributesFor, checkSameLength, definitionFrom, guessedKeys } from './keys.js';
 import type { KeyNames } from './keys.js';
 import { RelationQuery } from './relation-query.js';

@@ -2,10 +2,10 @@ import { ValueFault } from '../../sql/codec.js';
 import { isEmbedding } from '../contracts.js';
 import type { Attribute, Definition, Instance } from '../contracts.js';
 import { attributeNamed } from '../definition/definition.js';
-import { readAttribute, readEmbedded } from '../loading/row-reader.js';
 import { stateOf } from './instances.js';
 import { isInstant } from './state.js';
 import type { ModelState } from './state.js';
+import { readAttribute, readEmbedded } from './stored-values.js';
 
 /** Compares by value with the stored form, so a change made inside a JSON value or a set is seen too. */
 export function hasChanged(model: Instance, state: ModelState, attribute: Attribute): boolean {

@@ -15,13 +15,11 @@ import type { Definition, Instance, Relation } from '../contracts.js';
 import { keyOf, relationNamed } from '../definition/definition.js';
 import { hasChanged } from '../instance/changes.js';
 import { byDatabase, executorOf, isModel, stateOf } from '../instance/instances.js';
+import { foundByKeys, rowsWith, storedKey } from '../instance/keys.js';
 import type { Origin } from '../instance/state.js';
-import { storedKey } from '../persistence/pending-write.js';
-import { rowsWith } from '../persistence/statements.js';
 import { modelQuery } from '../query/model-query.js';
 import { withAggregates } from '../query/relation-subqueries.js';
 import type { EagerLoad } from '../query/settings.js';
-import { foundByKeys } from './by-keys.js';
 import { byFirstStep, eagerLoads, withNested } from './eager.js';
 import { dropPrefetched, keepPrefetched, prefetching } from './prefetch.js';
 

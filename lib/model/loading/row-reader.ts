@@ -4,7 +4,7 @@ import type { Cast } from '../../casts/index.js';
 import type { Row } from '../../drivers/driver.js';
 import { InvalidQueryError } from '../../errors.js';
 import { readValue, unreadable } from '../../query/rows.js';
-import type { Codec, SqlValue } from '../../sql/codec.js';
+import type { Codec } from '../../sql/codec.js';
 import type { Output, Statement } from '../../sql/statement.js';
 import { generated } from '../../support/codegen.js';
 import { cachedWithFastPaths } from '../../support/fast-paths.js';
@@ -14,6 +14,7 @@ import { isEmbedding } from '../contracts.js';
 import type { Attribute, Definition, Embedding, Instance } from '../contracts.js';
 import { ABSENT, isInstant, setLoaded } from '../instance/state.js';
 import type { Origin, Remembered } from '../instance/state.js';
+import { readEmbedded } from '../instance/stored-values.js';
 
 const MOST_READERS = 100;
 
@@ -119,29 +120,6 @@ function takeInstant(row: Remembered[], position: number, cast: Codec, label: st
   if (typeof cell !== 'string') return isInstant(cell) ? cell : readValue(cell, cast, label);
   const instant = exactInstant(cell);
   return instant ? (row[position] = instant) : readValue(cell, cast, label);
-}
-
-export function readAttribute(definition: Definition, attribute: Attribute, stored: SqlValue): unknown {
-  return readValue(stored, attribute.cast, `${definition.name}.${attribute.name}`);
-}
-
-/** `storedOf` gives undefined for a part that is not known. */
-export function readEmbedded(
-  definition: Definition,
-  embedding: Embedding,
-  storedOf: (part: Attribute) => SqlValue | undefined,
-): unknown {
-  if (embedding.nullable && embedding.attributes.every((part) => storedOf(part) === null)) return null;
-  const value = new embedding.valueClass() as Record<string, unknown>;
-  for (const [name, part] of embedding.parts) {
-    const stored = isEmbedding(part) ? null : storedOf(part);
-    if (stored === undefined) delete value[name];
-    else
-      value[name] = isEmbedding(part)
-        ? readEmbedded(definition, part, storedOf)
-        : readAttribute(definition, part, stored);
-  }
-  return value;
 }
 
 /** Straight-line code for one class and column list, in which every property access has one shape. */

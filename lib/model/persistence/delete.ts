@@ -9,11 +9,12 @@ import type { Condition, SelectNode } from '../../sql/nodes.js';
 import type { Attribute, Definition, Instance } from '../contracts.js';
 import { behaviourOf } from '../definition/behaviour.js';
 import { executorOf, stateOf } from '../instance/instances.js';
+import { rowsWith, storedKey } from '../instance/keys.js';
 import { Encoder, NULL, now } from './encoder.js';
 import type { Supplied } from './encoder.js';
 import { runHooks } from './hooks.js';
-import { PendingWrite, checkWritable, identifying, staleError, storedKey } from './pending-write.js';
-import { deleteRow, rowsWith } from './statements.js';
+import { PendingWrite, checkWritable, identifying, staleError } from './pending-write.js';
+import { deleteRow } from './statements.js';
 import { touchOwners } from './touch.js';
 
 /** Trashes a soft-deleting model, unless `force`; deletes any other. Resolves to whether there was a row to delete. */

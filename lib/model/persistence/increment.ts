@@ -7,11 +7,11 @@ import type { Attribute, Definition, Instance } from '../contracts.js';
 import { attributeNamed } from '../definition/definition.js';
 import { assign } from '../instance/assignment.js';
 import { stateOf } from '../instance/instances.js';
-import { readAttribute } from '../loading/row-reader.js';
+import { rowsWith, storedKey } from '../instance/keys.js';
+import { readAttribute } from '../instance/stored-values.js';
 import { Encoder } from './encoder.js';
-import { staleError, storedKey } from './pending-write.js';
+import { staleError } from './pending-write.js';
 import { save } from './save.js';
-import { rowsWith } from './statements.js';
 
 /** Adds to a column in the database. The amount must fit the column, or the engine would round the result. */
 export function addition(definition: Definition, attribute: Attribute, by: unknown, subtract: boolean): Assignment {

@@ -11,10 +11,10 @@ import { consecutive } from '../../support/lists.js';
 import { andThen } from '../../support/maybe-promise.js';
 import type { MaybePromise } from '../../support/maybe-promise.js';
 import type { Attribute, Definition } from '../contracts.js';
-import { foundByKeys } from '../loading/by-keys.js';
+import { foundByKeys, rowsWith } from '../instance/keys.js';
 import { runWrite } from './pending-write.js';
 import type { PendingWrite } from './pending-write.js';
-import { insertRow, rowsWith } from './statements.js';
+import { insertRow } from './statements.js';
 
 /** Inserts one model's row, and notes what the database filled in. */
 export function insertOne(executor: Executor, write: PendingWrite, run?: RunOptions): MaybePromise<void> {

@@ -10,9 +10,10 @@ import type { Attribute, Definition, Instance } from '../contracts.js';
 import { keyOf, refuseView } from '../definition/definition.js';
 import { completed } from '../instance/assignment.js';
 import { newOrigin } from '../instance/instances.js';
+import { storedKey } from '../instance/keys.js';
 import { storedForm } from '../instance/state.js';
 import type { ModelState, Remembered, Snapshot } from '../instance/state.js';
-import { readAttribute } from '../loading/row-reader.js';
+import { readAttribute } from '../instance/stored-values.js';
 import { NULL, isRequired, suppliedFor } from './encoder.js';
 import type { Encoder, Supplied } from './encoder.js';
 
@@ -161,21 +162,6 @@ export function checkWritable(model: Instance, definition: Definition): void {
 /** The attributes that pick a model's row for a change. */
 export function identifying(definition: Definition): readonly Attribute[] {
   return definition.version ? [...keyOf(definition), definition.version] : keyOf(definition);
-}
-
-/** The key that the model's row has, whatever its properties say now. */
-export function storedKey(state: ModelState): SqlValue[] {
-  const { definition } = state.origin;
-  const key = keyOf(definition);
-  if (!state.exists)
-    throw new InvalidQueryError(`This ${definition.name} is not stored, so it has no row. Save it first.`);
-  return key.map((attribute) => {
-    const stored = state.stored(attribute);
-    if (stored !== undefined && stored !== null) return stored;
-    throw new InvalidQueryError(
-      `This ${definition.name} was loaded without its key, so its row is not known. Select ${attribute.name} too.`,
-    );
-  });
 }
 
 export function staleError({ name, version }: Definition): StaleModelError {

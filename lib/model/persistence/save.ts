@@ -8,13 +8,14 @@ import { behaviourOf } from '../definition/behaviour.js';
 import { keyOf } from '../definition/definition.js';
 import { dirtyAttributes } from '../instance/changes.js';
 import { byDatabase, executorOf, stateOf } from '../instance/instances.js';
+import { storedKey } from '../instance/keys.js';
 import { Claim, OVERTAKEN } from '../instance/state.js';
 import type { ModelState } from '../instance/state.js';
 import { hold, inTurn, turnOf, turnsOf } from './concurrent-saves.js';
 import { Encoder } from './encoder.js';
 import { runHooks } from './hooks.js';
 import { insertMany, insertOne } from './insert.js';
-import { PendingWrite, checkWritable, storedKey } from './pending-write.js';
+import { PendingWrite, checkWritable } from './pending-write.js';
 import { touchOwners } from './touch.js';
 import { updateMany, updateOne } from './update.js';
 

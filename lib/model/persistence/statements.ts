@@ -1,13 +1,14 @@
 import type { Executor } from '../../connection/executor.js';
-import { fieldExpr, matchingRows, restricted, selectFrom, stored } from '../../sql/build.js';
+import { stored } from '../../sql/build.js';
 import type { SqlValue } from '../../sql/codec.js';
 import type { Dialect } from '../../sql/dialect.js';
 import { isWrapped } from '../../sql/native.js';
-import type { SelectNode, StatementNode } from '../../sql/nodes.js';
+import type { StatementNode } from '../../sql/nodes.js';
 import type { CompiledStatement, Statement } from '../../sql/statement.js';
 import { fastPaths } from '../../support/fast-paths.js';
 import type { Attribute, Definition } from '../contracts.js';
 import { perDefinition } from '../instance/instances.js';
+import { rowsWith } from '../instance/keys.js';
 
 const MOST_SHAPES = 200;
 const LARGEST_PLAIN_NUMBER = 2 ** 31 - 1;
@@ -24,20 +25,6 @@ interface Compiled {
 }
 
 const compiled = perDefinition(() => new WeakMap<Executor, Compiled>());
-
-/** The rows in which `attributes` have one of these lists of values, whatever the model's scopes say. */
-export function rowsWith(
-  definition: Definition,
-  attributes: readonly Attribute[],
-  rows: readonly (readonly SqlValue[])[],
-): SelectNode {
-  return restricted(selectFrom(definition.source), [
-    matchingRows(
-      attributes.map((attribute) => fieldExpr(attribute)),
-      rows,
-    ),
-  ]);
-}
 
 export function insertRow(
   executor: Executor,

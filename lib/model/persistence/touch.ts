@@ -9,10 +9,9 @@ import type { Attribute, Definition, Instance } from '../contracts.js';
 import { attributeNamed, relationNamed } from '../definition/definition.js';
 import { hasChanged } from '../instance/changes.js';
 import { executorOf, newModel, stateOf } from '../instance/instances.js';
-import { readAttribute } from '../loading/row-reader.js';
+import { rowsWith, storedKey } from '../instance/keys.js';
+import { readAttribute } from '../instance/stored-values.js';
 import { now } from './encoder.js';
-import { storedKey } from './pending-write.js';
-import { rowsWith } from './statements.js';
 
 /**
  * Moves `updatedAt` of the models that these ones list under `touches`, and on up. It runs no hooks and moves no

@@ -5,7 +5,7 @@ import type { AnyQuery, Write } from '../../query/state.js';
 import { quoted } from '../../support/wording.js';
 import { behaviourOf } from '../definition/behaviour.js';
 import type { Extension } from '../definition/behaviour.js';
-import { configured, definitionFor } from '../query/settings.js';
+import { configured, definitionFor } from './settings.js';
 
 /** Runs a query's write inside the model's plugins, all in one transaction. */
 export function withPlugins(query: AnyQuery, write: Write, send: () => Promise<number>): Promise<number> {
