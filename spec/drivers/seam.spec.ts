@@ -3,7 +3,7 @@ import { expect } from 'chai';
 import pg from 'pg';
 import * as relata from 'relata';
 import { ConnectionError, DB, InvalidQueryError, Model, QueryError, QueryTimeoutError, column } from 'relata';
-import { note, noteIds, sessionId, useNotes } from '../connection/support.js';
+import { note, noteIds, useNotes } from '../connection/support.js';
 import { rejects } from '../support/assertions.js';
 import { describeEngines } from '../support/engines.js';
 import { plainDriver } from './plain/index.js';
@@ -221,14 +221,15 @@ describeEngines("a user's driver", (engine) => {
     });
 
     it('has a connection replaced that it says has ended', async () => {
-      let latest;
+      const given = [];
       const database = open(
-        changed((own) => (latest = { ...own })),
+        changed((own) => given[given.push({ ...own }) - 1]),
         { pool: { size: 1 } },
       );
-      const first = await sessionId(engine, database);
-      latest.alive = false;
-      expect(await sessionId(engine, database)).not.to.equal(first);
+      await note(1, database);
+      given[0].alive = false;
+      await note(2, database);
+      expect([given.length, await noteIds()]).to.deep.equal([2, [1, 2]]);
     });
   } else {
     it('has errors told apart by number or by message alone', async () => {

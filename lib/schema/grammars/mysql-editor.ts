@@ -11,14 +11,22 @@ import { words } from './grammar.js';
 import { MysqlCatalog, indexClauses, isJsonCheck, markerOf } from './mysql-catalog.js';
 import type { MysqlGrammar } from './mysql.js';
 
+const SPATIAL = /^(geom|(multi)?(point|linestring|polygon))/i;
+
 const UNKNOWN: TableText = { sql: '', remarks: [], columns: [], constraints: [], options: [] };
 
 export class MysqlEditor extends Editor<MysqlGrammar> {
   async addColumn(column: ColumnDescription, primary: boolean, keys: readonly ForeignKeyDescription[]): Promise<void> {
     const { grammar } = this;
     const primaryKey = primary ? [column.name] : [];
-    const sql = grammar.column(await grammar.fitted(column, { primaryKey, foreignKeys: keys }));
-    await this.alter(`add column ${sql}`, ...(primary ? [`add primary key ${grammar.list(primaryKey)}`] : []));
+    const fitted = await grammar.fitted(column, { primaryKey, foreignKeys: keys });
+    // MySQL fills a required spatial column with null before it looks at the default, and then refuses that.
+    const inTwoSteps = !fitted.nullable && fitted.default !== undefined && SPATIAL.test(grammar.type(fitted));
+    if (inTwoSteps) await this.alter(`add column ${grammar.column({ ...fitted, nullable: true })}`);
+    await this.alter(
+      `${inTwoSteps ? 'modify' : 'add'} column ${grammar.column(fitted)}`,
+      ...(primary ? [`add primary key ${grammar.list(primaryKey)}`] : []),
+    );
   }
 
   async changeColumn(given: ColumnDescription, old: ColumnDescription | undefined): Promise<void> {
