@@ -29,7 +29,7 @@ export type { ParseResult } from './model/validation/standard.js';
 export { sql } from './query/expression.js';
 export type { Expression } from './query/expression.js';
 export { fn } from './query/fn.js';
-export type { CursorPage, Page } from './query/paging.js';
+export type { CursorPage, Page } from './query/paging/paging.js';
 export type { TableQuery } from './query/table-query.js';
 export {
   belongsTo,

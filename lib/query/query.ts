@@ -13,8 +13,8 @@ import type { SecondArgument, Where } from './conditions.js';
 import { rawExpr, subjectExpr, subqueryNode } from './expression.js';
 import { joinConditions, joinSubquery, joinTable } from './joins.js';
 import type { JoinMethod, JoinSubMethod } from './joins.js';
-import { cursorPaginate, keysetBatches, paginate, snapshotBatches, streamRows, visitChunks } from './paging.js';
-import type { CursorPage, Page } from './paging.js';
+import { cursorPaginate, keysetBatches, paginate, snapshotBatches, streamRows, visitChunks } from './paging/paging.js';
+import type { CursorPage, Page } from './paging/paging.js';
 import { rowsOnly, sliced, withoutTies } from './projection.js';
 import {
   explain,
@@ -52,8 +52,8 @@ import {
   update,
   updateOrInsert,
   upsert,
-} from './writes.js';
-import type { OneOrMore, OwnName, UpsertOptions } from './writes.js';
+} from './writes/writes.js';
+import type { OneOrMore, OwnName, UpsertOptions } from './writes/writes.js';
 
 /* eslint-disable @typescript-eslint/no-empty-object-type, @typescript-eslint/no-unsafe-declaration-merging -- `includeMethods` makes it true */
 export interface Query<Kind extends T.QueryKind, Columns, Row> extends Conditions<Kind, Columns, Row> {}

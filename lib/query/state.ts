@@ -9,8 +9,8 @@ import { dialectNamed } from '../sql/dialects/index.js';
 import type { Assignment, Condition, Conflict, InsertNode, SelectNode } from '../sql/nodes.js';
 import type { MaybePromise } from '../support/maybe-promise.js';
 import { kindOf } from '../support/wording.js';
-import type { Grid } from './insert.js';
 import type { Fetched } from './rows.js';
+import type { Grid } from './writes/insert.js';
 
 /** The key of a query's state. Programs cannot name it, so a query shows nothing but its public methods. */
 export const STATE = Symbol('relata.query');

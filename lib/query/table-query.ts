@@ -11,14 +11,14 @@ import { isPlainObject } from '../support/objects.js';
 import { kindOf } from '../support/wording.js';
 import { tableArgument } from './arguments.js';
 import { isComputed, operandExpr } from './expression.js';
-import type { Grid } from './insert.js';
 import { Query } from './query.js';
 import { fetchRows } from './reads.js';
 import { plainRows } from './rows.js';
 import { STATE } from './state.js';
 import type { AnyQuery, QueryState, Target } from './state.js';
 import type * as T from './types.js';
-import { assignment, change, rowArgument } from './writes.js';
+import type { Grid } from './writes/insert.js';
+import { assignment, change, rowArgument } from './writes/writes.js';
 
 /** The types of a query on a table whose rows are `Own`. */
 export interface TableKind<Own> extends T.QueryKind {

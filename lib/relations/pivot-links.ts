@@ -11,7 +11,7 @@ import { readValue } from '../query/rows.js';
 import { STATE, executorFor, toNode, withState } from '../query/state.js';
 import type { AnyQuery } from '../query/state.js';
 import type { TableQuery } from '../query/table-query.js';
-import { changedTable, rowArgument } from '../query/writes.js';
+import { changedTable, rowArgument } from '../query/writes/writes.js';
 import { ONE, anyOf, equals, isSliced, matchingRows, not, restricted, selected } from '../sql/build.js';
 import type { Codec, SqlValue } from '../sql/codec.js';
 import { encodeOperand } from '../sql/compiler/index.js';

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { InvalidQueryError } from 'relata';
-import { decodeCursor, encodeCursor } from '../../lib/query/cursor.js';
+import { decodeCursor, encodeCursor } from '../../lib/query/paging/cursor.js';
 import { seeded } from '../support/fuzz.js';
 
 /** Anyone can work out the check of a cursor that has no secret. */

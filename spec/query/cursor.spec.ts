@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { InvalidQueryError } from 'relata';
-import { decodeCursor, encodeCursor } from '../../lib/query/cursor.js';
+import { decodeCursor, encodeCursor } from '../../lib/query/paging/cursor.js';
 
 const SEEDED = { seed: 7, numRuns: 300 };
 const numbers = fc.double({ noNaN: true, noDefaultInfinity: true }).map((number) => number + 0);

@@ -1,8 +1,8 @@
 import type { Executor, RunOptions } from '../../connection/executor.js';
 import { transact } from '../../connection/transact.js';
 import { InvalidQueryError } from '../../errors.js';
-import { insertsOf, runsOf } from '../../query/insert.js';
-import type { Grid } from '../../query/insert.js';
+import { insertsOf, runsOf } from '../../query/writes/insert.js';
+import type { Grid } from '../../query/writes/insert.js';
 import type { SqlValue } from '../../sql/codec.js';
 import { isExprCell, realName } from '../../sql/compiler/index.js';
 import { nativeOf } from '../../sql/native.js';

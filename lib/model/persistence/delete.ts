@@ -2,7 +2,7 @@ import type { Executor } from '../../connection/executor.js';
 import { transact, undoLog } from '../../connection/transact.js';
 import { matchedNone } from '../../drivers/driver.js';
 import { InvalidQueryError } from '../../errors.js';
-import { assignment } from '../../query/writes.js';
+import { assignment } from '../../query/writes/writes.js';
 import { fieldExpr, not, restricted, selected } from '../../sql/build.js';
 import type { SqlValue } from '../../sql/codec.js';
 import type { Condition, SelectNode } from '../../sql/nodes.js';

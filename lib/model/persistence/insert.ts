@@ -1,8 +1,8 @@
 import type { Executor, RunOptions } from '../../connection/executor.js';
 import type { Result } from '../../drivers/driver.js';
 import { InvalidQueryError } from '../../errors.js';
-import { insertsOf } from '../../query/insert.js';
-import { keepingSequences } from '../../query/sequences.js';
+import { insertsOf } from '../../query/writes/insert.js';
+import { keepingSequences } from '../../query/writes/sequences.js';
 import { fieldExpr, selected } from '../../sql/build.js';
 import type { SqlValue } from '../../sql/codec.js';
 import type { Cell } from '../../sql/nodes.js';

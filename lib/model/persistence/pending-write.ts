@@ -2,7 +2,7 @@ import type { Executor, RunOptions } from '../../connection/executor.js';
 import { currentTransaction, undoLog } from '../../connection/transact.js';
 import type { Result } from '../../drivers/driver.js';
 import { InvalidQueryError, StaleModelError } from '../../errors.js';
-import { keepingSequences } from '../../query/sequences.js';
+import { keepingSequences } from '../../query/writes/sequences.js';
 import type { SqlValue } from '../../sql/codec.js';
 import type { Statement } from '../../sql/statement.js';
 import type { MaybePromise } from '../../support/maybe-promise.js';

@@ -1,5 +1,5 @@
 import { isComputed, valueExpr } from '../../query/expression.js';
-import type { Grid } from '../../query/insert.js';
+import type { Grid } from '../../query/writes/insert.js';
 import type { Cell } from '../../sql/nodes.js';
 import { generated } from '../../support/codegen.js';
 import { cachedWithFastPaths } from '../../support/fast-paths.js';

@@ -1,6 +1,6 @@
 import type { Executor, RunOptions } from '../../connection/executor.js';
 import { matchedNone } from '../../drivers/driver.js';
-import { mostRowsOf, runsOf } from '../../query/insert.js';
+import { mostRowsOf, runsOf } from '../../query/writes/insert.js';
 import type { SqlValue } from '../../sql/codec.js';
 import { storedIdentity } from '../../sql/values.js';
 import { andThen } from '../../support/maybe-promise.js';

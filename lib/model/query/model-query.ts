@@ -12,7 +12,7 @@ import { STATE, executorFor, withState } from '../../query/state.js';
 import type { AnyQuery, QueryState } from '../../query/state.js';
 import type { TableQuery } from '../../query/table-query.js';
 import type * as T from '../../query/types.js';
-import { change, wholeTable } from '../../query/writes.js';
+import { change, wholeTable } from '../../query/writes/writes.js';
 import { flagArgument, listArgument, nameArgument, optionsArgument } from '../../support/arguments.js';
 import type { MaybePromise } from '../../support/maybe-promise.js';
 import { defineMethods, limitArguments } from '../../support/methods.js';

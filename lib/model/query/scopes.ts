@@ -3,7 +3,7 @@ import { strayClause } from '../../query/comparisons.js';
 import type { JoinedModel } from '../../query/joins.js';
 import { STATE, checkReturned, toNode, withState } from '../../query/state.js';
 import type { AnyQuery } from '../../query/state.js';
-import { wholeTable } from '../../query/writes.js';
+import { wholeTable } from '../../query/writes/writes.js';
 import { allOf, anyOf, fieldExpr, group, isMerged, isSliced, isVacuous, not, restricted } from '../../sql/build.js';
 import type { Clause, Condition, Join, SelectNode } from '../../sql/nodes.js';
 import { quoted, suggestion } from '../../support/wording.js';

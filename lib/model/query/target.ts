@@ -1,6 +1,6 @@
-import { givenColumns } from '../../query/insert.js';
 import type { QueryState } from '../../query/state.js';
 import { TABLE } from '../../query/table-query.js';
+import { givenColumns } from '../../query/writes/insert.js';
 import { selectFrom } from '../../sql/build.js';
 import { nameArgument } from '../../support/arguments.js';
 import type { Definition } from '../contracts.js';

@@ -1,11 +1,11 @@
 import { narrowed } from '../../query/comparisons.js';
 import { isComputed, operandExpr } from '../../query/expression.js';
-import { givenColumns } from '../../query/insert.js';
 import { projected } from '../../query/projection.js';
 import { fetchRows } from '../../query/reads.js';
 import { STATE, toNode, withClauses, withRunOptions } from '../../query/state.js';
 import type { AnyQuery, Target, Upserted } from '../../query/state.js';
-import { assignment, change, changedTable, notWholeTable, rowArgument } from '../../query/writes.js';
+import { givenColumns } from '../../query/writes/insert.js';
+import { assignment, change, changedTable, notWholeTable, rowArgument } from '../../query/writes/writes.js';
 import {
   EVERYTHING,
   alsoSelecting,

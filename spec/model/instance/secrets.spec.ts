@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 import { expect } from 'chai';
 import { CastError, InvalidQueryError, Model, belongsTo, column, hasMany } from 'relata';
-import { encodeCursor } from '../../../lib/query/cursor.js';
+import { encodeCursor } from '../../../lib/query/paging/cursor.js';
 import { refused, rejects } from '../../support/assertions.js';
 import { describeEngines } from '../../support/engines.js';
 import { useTables } from '../fixtures.js';

@@ -1,11 +1,11 @@
-import type { Executor, RunOptions } from '../connection/executor.js';
-import { InvalidQueryError } from '../errors.js';
-import { fieldExpr, isMerged, sourceName } from '../sql/build.js';
-import type { Expr, Order, SelectNode, Selection, Source } from '../sql/nodes.js';
-import { blankInert, callsAggregate, outsideSubqueries } from '../sql/raw-text.js';
-import type { InertSyntax } from '../sql/raw-text.js';
-import type { Output, SortKind } from '../sql/statement.js';
-import { keyColumns } from './table-key.js';
+import type { Executor, RunOptions } from '../../connection/executor.js';
+import { InvalidQueryError } from '../../errors.js';
+import { fieldExpr, isMerged, sourceName } from '../../sql/build.js';
+import type { Expr, Order, SelectNode, Selection, Source } from '../../sql/nodes.js';
+import { blankInert, callsAggregate, outsideSubqueries } from '../../sql/raw-text.js';
+import type { InertSyntax } from '../../sql/raw-text.js';
+import type { Output, SortKind } from '../../sql/statement.js';
+import { keyColumns } from '../table-key.js';
 
 /** What is worked out from all rows of a result, in raw SQL. */
 const ACROSS_ROWS = /\)\s*over\b|\brownum\s*\(|\bselect\s+distinct\s+on\b/i;

@@ -1,6 +1,6 @@
 import { createCipheriv, createDecipheriv, createHash, hkdfSync, randomBytes } from 'node:crypto';
-import { InvalidQueryError } from '../errors.js';
-import type { SqlValue } from '../sql/codec.js';
+import { InvalidQueryError } from '../../errors.js';
+import type { SqlValue } from '../../sql/codec.js';
 import type { Keyset } from './keyset.js';
 
 const CHECK_LENGTH = 11;

@@ -1,12 +1,12 @@
-import type { Executor, RunOptions } from '../connection/executor.js';
-import { InvalidQueryError } from '../errors.js';
-import { allOf, alsoSelecting, anyOf, equals, group, not, restricted, sourceName } from '../sql/build.js';
-import type { Codec, SqlValue } from '../sql/codec.js';
-import type { Condition, Expr, Order, SelectNode } from '../sql/nodes.js';
-import { isWildcard } from '../sql/statement.js';
-import type { SortKind } from '../sql/statement.js';
-import { storedIdentity } from '../sql/values.js';
-import { asOutput } from './projection.js';
+import type { Executor, RunOptions } from '../../connection/executor.js';
+import { InvalidQueryError } from '../../errors.js';
+import { allOf, alsoSelecting, anyOf, equals, group, not, restricted, sourceName } from '../../sql/build.js';
+import type { Codec, SqlValue } from '../../sql/codec.js';
+import type { Condition, Expr, Order, SelectNode } from '../../sql/nodes.js';
+import { isWildcard } from '../../sql/statement.js';
+import type { SortKind } from '../../sql/statement.js';
+import { storedIdentity } from '../../sql/values.js';
+import { asOutput } from '../projection.js';
 import { identity, isAggregate, refuseUnsteady, sortKinds, unordered } from './sort-keys.js';
 
 /** Keeps a driver from turning a position, such as an array's text, into what cannot be sent back. */

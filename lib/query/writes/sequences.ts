@@ -1,9 +1,9 @@
-import type { Executor, RunOptions } from '../connection/executor.js';
-import { currentTransaction, seenThrough, transact } from '../connection/transact.js';
-import { realName } from '../sql/compiler/index.js';
-import type { TableName } from '../sql/dialect.js';
-import type { TableSource } from '../sql/nodes.js';
-import type { MaybePromise } from '../support/maybe-promise.js';
+import type { Executor, RunOptions } from '../../connection/executor.js';
+import { currentTransaction, seenThrough, transact } from '../../connection/transact.js';
+import { realName } from '../../sql/compiler/index.js';
+import type { TableName } from '../../sql/dialect.js';
+import type { TableSource } from '../../sql/nodes.js';
+import type { MaybePromise } from '../../support/maybe-promise.js';
 
 const MOST_TABLES = 1000;
 

@@ -1,10 +1,10 @@
-import type { Executor, RunOptions } from '../connection/executor.js';
-import { transact } from '../connection/transact.js';
-import type { SqlValue } from '../sql/codec.js';
-import { isExprCell } from '../sql/compiler/index.js';
-import type { Capabilities } from '../sql/dialect.js';
-import type { Cell, Conflict, InsertNode, TableSource } from '../sql/nodes.js';
-import { storedIdentity } from '../sql/values.js';
+import type { Executor, RunOptions } from '../../connection/executor.js';
+import { transact } from '../../connection/transact.js';
+import type { SqlValue } from '../../sql/codec.js';
+import { isExprCell } from '../../sql/compiler/index.js';
+import type { Capabilities } from '../../sql/dialect.js';
+import type { Cell, Conflict, InsertNode, TableSource } from '../../sql/nodes.js';
+import { storedIdentity } from '../../sql/values.js';
 import { keepingSequences } from './sequences.js';
 import { checkWithinScope, goingByIndex } from './upsert.js';
 

@@ -1,11 +1,11 @@
-import type { Executor, RunOptions } from '../connection/executor.js';
-import { seenThrough } from '../connection/transact.js';
-import { QueryError, UniqueViolationError } from '../errors.js';
-import { realName } from '../sql/compiler/index.js';
-import type { TableName } from '../sql/dialect.js';
-import type { Conflict, InsertNode, TableSource } from '../sql/nodes.js';
-import type { Statement } from '../sql/statement.js';
-import { quoted } from '../support/wording.js';
+import type { Executor, RunOptions } from '../../connection/executor.js';
+import { seenThrough } from '../../connection/transact.js';
+import { QueryError, UniqueViolationError } from '../../errors.js';
+import { realName } from '../../sql/compiler/index.js';
+import type { TableName } from '../../sql/dialect.js';
+import type { Conflict, InsertNode, TableSource } from '../../sql/nodes.js';
+import type { Statement } from '../../sql/statement.js';
+import { quoted } from '../../support/wording.js';
 
 type Upsert = Extract<Conflict, { action: 'update' }>;
 

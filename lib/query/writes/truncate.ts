@@ -1,9 +1,9 @@
-import type { Executor, RunOptions } from '../connection/executor.js';
-import { onPrimary, pin, transact } from '../connection/transact.js';
-import { ForeignKeyViolationError } from '../errors.js';
-import type { TableName } from '../sql/dialect.js';
-import { plainStatement } from '../sql/statement.js';
-import { quoted } from '../support/wording.js';
+import type { Executor, RunOptions } from '../../connection/executor.js';
+import { onPrimary, pin, transact } from '../../connection/transact.js';
+import { ForeignKeyViolationError } from '../../errors.js';
+import type { TableName } from '../../sql/dialect.js';
+import { plainStatement } from '../../sql/statement.js';
+import { quoted } from '../../support/wording.js';
 
 interface Reference extends TableName {
   readonly columns: readonly string[];

@@ -3,8 +3,8 @@ import { closeSync, openSync, readSync, unlinkSync, writeFileSync } from 'node:f
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { deserialize, serialize } from 'node:v8';
-import type { Row } from '../drivers/driver.js';
-import { RelataError } from '../errors.js';
+import type { Row } from '../../drivers/driver.js';
+import { RelataError } from '../../errors.js';
 
 /** Up to about this many bytes of rows stay in memory; a larger result goes to a file in pieces of this size. */
 const PIECE_BYTES = 256 * 1024;
