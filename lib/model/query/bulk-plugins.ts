@@ -1,5 +1,6 @@
 import { onPrimary, transact } from '../../connection/transact.js';
 import { DefinitionError } from '../../errors.js';
+import { withColumns } from '../../query/selections.js';
 import { STATE, executorFor, withState } from '../../query/state.js';
 import type { AnyQuery, Write } from '../../query/state.js';
 import { quoted } from '../../support/wording.js';
@@ -15,9 +16,11 @@ export function withPlugins(query: AnyQuery, write: Write, send: () => Promise<n
   const executor = executorFor(query);
   const names = (columns: readonly string[] = []): string[] =>
     columns.flatMap((name) => definition.fields.find(({ column }) => column === name)?.name ?? []);
+  // What the caller selected or loads says nothing about the write, and would give a plugin partial models.
+  const whole = query[STATE].node.selections.length > 0 ? withColumns(query, '*') : query;
   const shown = Object.freeze({
     kind: write.kind,
-    query: configured(withState(query, { connection: executor.name }), { eager: [], without: true }),
+    query: configured(withState(whole, { connection: executor.name }), { eager: [], without: true }),
     connection: executor.name,
     rows: write.rows,
     columns: names(write.columns),

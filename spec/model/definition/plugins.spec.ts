@@ -142,6 +142,17 @@ describeEngines('a plugin', (engine) => {
     expect(await Book.insertGetId({ title: 'e' })).to.equal(await Book.where('title', 'e').value('id'));
   });
 
+  it('gets whole models, whatever the caller selected', async () => {
+    around = async ({ query }, proceed) =>
+      seen.push(
+        (await query.get()).map((book) => [book.title, book.shelfId]),
+        await proceed(),
+      );
+    await Book.select('id').where('title', 'a').update({ timesRead: 1 });
+    await Book.select('id', 'title as label').join(Shelf, 'shelves.id', 'books.shelfId').update({ timesRead: 2 });
+    expect(seen).to.deep.equal([[['a', shelf.id]], 1, [['a', shelf.id]], 1]);
+  });
+
   it('is not asked about a write that is invalid or empty', async () => {
     around = async () => seen.push('asked');
     await refused(() => Book.insert({ title: 5 }), ValidationError);
